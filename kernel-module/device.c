@@ -1,0 +1,237 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* /dev/tierd: checks requests and feeds them to the walker in short bursts. */
+#include <linux/miscdevice.h>
+#include <linux/mm.h>
+#include <linux/module.h>
+#include <linux/sched/mm.h>
+#include <linux/sched/signal.h>
+#include <linux/slab.h>
+#include <linux/uaccess.h>
+#include <asm/tlbflush.h>
+
+#include "walk.h"
+
+/* Bounds on the work done in one hold of the target's mmap lock. */
+#define BURST_ADDRESSES	256U
+#define BURST_TABLES	16U
+#define BURST_RUNS	1024U
+/* Bound on the work done in one scan request: 8 GiB of mapped memory. */
+#define SCAN_BURSTS	256U
+
+#define KNOWN_FLAGS	(TIERD_CLEAR | TIERD_FLUSH)
+
+struct sample_burst {
+	u64 addresses[BURST_ADDRESSES];
+	u32 states[BURST_ADDRESSES];
+};
+
+static void flush_this_cpu(void *unused)
+{
+	__flush_tlb_all();
+}
+
+/* A CPU sets the accessed bit again only once it has dropped the translation. */
+static void flush_if_asked(struct tierd_walk *walk, u32 flags)
+{
+	if (flags & TIERD_FLUSH)
+		on_each_cpu_mask(mm_cpumask(walk->mm), flush_this_cpu, NULL, true);
+}
+
+static int begin_burst(struct mm_struct *mm)
+{
+	cond_resched();
+	if (fatal_signal_pending(current))
+		return -EINTR;
+	return mmap_read_lock_killable(mm);
+}
+
+static u32 sample_one(struct tierd_walk *walk, u64 address)
+{
+	address &= PAGE_MASK;
+	if (address >= TASK_SIZE_MAX)
+		return 0;
+	walk->count = 0;
+	tierd_walk_step(walk, address, address + PAGE_SIZE);
+	return walk->count ? walk->runs->state : 0;
+}
+
+static long sample(struct mm_struct *mm, struct tierd_sample __user *user)
+{
+	struct tierd_run run;
+	struct tierd_walk walk = { .mm = mm, .runs = &run, .capacity = 1 };
+	struct tierd_sample request;
+	struct sample_burst *burst;
+	u64 __user *addresses;
+	u32 __user *states;
+	u32 done, count, i;
+	long error = 0;
+
+	if (copy_from_user(&request, user, sizeof(request)))
+		return -EFAULT;
+	if (request.count > TIERD_MAX_ENTRIES || (request.flags & ~KNOWN_FLAGS))
+		return -EINVAL;
+	burst = kmalloc(sizeof(*burst), GFP_KERNEL);
+	if (!burst)
+		return -ENOMEM;
+	addresses = u64_to_user_ptr(request.addresses);
+	states = u64_to_user_ptr(request.states);
+	walk.clear = request.flags & TIERD_CLEAR;
+
+	for (done = 0; done < request.count && !error; done += count) {
+		count = min(request.count - done, BURST_ADDRESSES);
+		if (copy_from_user(burst->addresses, addresses + done,
+				   count * sizeof(u64)))
+			error = -EFAULT;
+		else
+			error = begin_burst(mm);
+		if (error)
+			break;
+		for (i = 0; i < count; i++)
+			burst->states[i] = sample_one(&walk, burst->addresses[i]);
+		mmap_read_unlock(mm);
+		if (copy_to_user(states + done, burst->states, count * sizeof(u32)))
+			error = -EFAULT;
+	}
+	flush_if_asked(&walk, request.flags);
+	kfree(burst);
+	return error;
+}
+
+static bool scan_is_valid(const struct tierd_scan *request)
+{
+	return request->count && request->count <= TIERD_MAX_ENTRIES &&
+	       !(request->flags & ~KNOWN_FLAGS) &&
+	       PAGE_ALIGNED(request->start | request->end) &&
+	       request->start <= request->end && request->end <= TASK_SIZE_MAX;
+}
+
+static long scan(struct mm_struct *mm, struct tierd_scan __user *user)
+{
+	struct tierd_walk walk = { .mm = mm };
+	struct tierd_run __user *runs;
+	struct tierd_scan request;
+	u32 written = 0, bursts, tables;
+	long error = 0;
+
+	if (copy_from_user(&request, user, sizeof(request)))
+		return -EFAULT;
+	if (!scan_is_valid(&request))
+		return -EINVAL;
+	walk.runs = kvmalloc_array(BURST_RUNS, sizeof(*walk.runs), GFP_KERNEL);
+	if (!walk.runs)
+		return -ENOMEM;
+	runs = u64_to_user_ptr(request.runs);
+	walk.clear = request.flags & TIERD_CLEAR;
+
+	for (bursts = 0; bursts < SCAN_BURSTS && !error &&
+	     request.start < request.end && written < request.count; bursts++) {
+		walk.count = 0;
+		walk.capacity = min(request.count - written, BURST_RUNS);
+		error = begin_burst(mm);
+		if (error)
+			break;
+		for (tables = 0; tables < BURST_TABLES &&
+		     request.start < request.end && walk.count < walk.capacity;
+		     tables++)
+			request.start = tierd_walk_step(&walk, request.start,
+							request.end);
+		mmap_read_unlock(mm);
+		if (copy_to_user(runs + written, walk.runs,
+				 walk.count * sizeof(*walk.runs)))
+			error = -EFAULT;
+		written += walk.count;
+	}
+	flush_if_asked(&walk, request.flags);
+	kvfree(walk.runs);
+	request.count = written;
+	if (!error && copy_to_user(user, &request, sizeof(request)))
+		error = -EFAULT;
+	return error;
+}
+
+static long bind(struct file *file, unsigned long number)
+{
+	struct task_struct *task;
+	struct mm_struct *mm;
+	struct pid *pid;
+	long error = 0;
+
+	if (!number || number > PID_MAX_LIMIT)
+		return -EINVAL;
+	pid = find_get_pid(number);
+	task = get_pid_task(pid, PIDTYPE_PID);
+	put_pid(pid);
+	if (!task)
+		return -ESRCH;
+	mm = get_task_mm(task);
+	put_task_struct(task);
+	if (!mm)
+		return -ESRCH;
+
+	/* Pins the mm_struct, not its memory: the process stays free to exit. */
+	mmgrab(mm);
+	if (cmpxchg(&file->private_data, NULL, mm)) {
+		mmdrop(mm);
+		error = -EBUSY;
+	}
+	mmput(mm);
+	return error;
+}
+
+static long tierd_ioctl(struct file *file, unsigned int command, unsigned long arg)
+{
+	struct mm_struct *mm = READ_ONCE(file->private_data);
+	long result;
+
+	if (command == TIERD_IOC_VERSION)
+		return TIERD_ABI_VERSION;
+	if (command == TIERD_IOC_BIND)
+		return bind(file, arg);
+	if (command != TIERD_IOC_SAMPLE && command != TIERD_IOC_SCAN)
+		return -ENOTTY;
+	if (!mm)
+		return -ENXIO;
+	if (!mmget_not_zero(mm))
+		return -ESRCH;
+	if (command == TIERD_IOC_SAMPLE)
+		result = sample(mm, (struct tierd_sample __user *)arg);
+	else
+		result = scan(mm, (struct tierd_scan __user *)arg);
+	mmput(mm);
+	return result;
+}
+
+static int tierd_open(struct inode *inode, struct file *file)
+{
+	/* Another process's layout and access pattern are a debugger's privilege. */
+	if (!capable(CAP_SYS_PTRACE))
+		return -EPERM;
+	file->private_data = NULL;
+	return nonseekable_open(inode, file);
+}
+
+static int tierd_release(struct inode *inode, struct file *file)
+{
+	if (file->private_data)
+		mmdrop(file->private_data);
+	return 0;
+}
+
+static const struct file_operations tierd_operations = {
+	.owner = THIS_MODULE,
+	.open = tierd_open,
+	.release = tierd_release,
+	.unlocked_ioctl = tierd_ioctl,
+};
+
+static struct miscdevice tierd_device = {
+	.minor = MISC_DYNAMIC_MINOR,
+	.name = "tierd",
+	.mode = 0600,
+	.fops = &tierd_operations,
+};
+module_misc_device(tierd_device);
+
+MODULE_DESCRIPTION("Page-table accessed bits for the tierd memory daemon");
+MODULE_LICENSE("GPL");
+MODULE_VERSION("0.1.0");

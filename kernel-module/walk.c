@@ -1,0 +1,194 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Reads and clears accessed bits. The kernel exports no walker that is safe on
+ * huge pages, so this one follows the locking rules of mm/pagewalk.c itself.
+ */
+#include <linux/fs.h>
+#include <linux/mm.h>
+#include <linux/page_idle.h>
+#include <linux/swap.h>
+#include <linux/version.h>
+
+#include "walk.h"
+
+#ifndef CONFIG_X86_64
+#error "tierd clears x86-64 accessed bits; use the DAMON tracker elsewhere"
+#endif
+
+static bool mapped_shared(struct page *page)
+{
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 15, 0)
+	return folio_maybe_mapped_shared(page_folio(page));
+#elif LINUX_VERSION_CODE >= KERNEL_VERSION(6, 10, 0)
+	return folio_likely_mapped_shared(page_folio(page));
+#else
+	return page_mapcount(page) > 1;
+#endif
+}
+
+/* Reclaim reads the bit we took, so it has to learn of the access another way. */
+static void tell_reclaim(struct folio *folio)
+{
+#ifdef CONFIG_PAGE_IDLE_FLAG
+	folio_set_young(folio);
+#else
+	folio_mark_accessed(folio);
+#endif
+}
+
+static void append(struct tierd_walk *walk, unsigned long addr,
+		   unsigned long end, u32 state)
+{
+	u32 pages = (end - addr) >> PAGE_SHIFT;
+
+	if (walk->count) {
+		struct tierd_run *last = &walk->runs[walk->count - 1];
+
+		if (last->state == state && last->pages <= U32_MAX - pages &&
+		    last->start + ((u64)last->pages << PAGE_SHIFT) == addr) {
+			last->pages += pages;
+			return;
+		}
+	}
+	walk->runs[walk->count++] = (struct tierd_run){ addr, pages, state };
+}
+
+/* @entry is a present leaf of any level, and its page-table lock is held. */
+static void visit(struct tierd_walk *walk, void *entry, unsigned long pfn,
+		  u32 size, unsigned long addr, unsigned long end)
+{
+	u32 state = TIERD_PRESENT | size;
+	struct folio *folio;
+	struct page *page;
+
+	if (!pfn_valid(pfn))
+		return;
+	page = pfn_to_page(pfn);
+	folio = page_folio(page);
+	/* The huge zero page has no mapping. Neither kind can be moved. */
+	if (!folio->mapping || folio_is_zone_device(folio))
+		return;
+
+	if (test_bit(_PAGE_BIT_ACCESSED, entry)) {
+		state |= TIERD_ACCESSED;
+		if (walk->clear) {
+			clear_bit(_PAGE_BIT_ACCESSED, entry);
+			if (!folio_test_hugetlb(folio))
+				tell_reclaim(folio);
+		}
+	}
+	if (mapped_shared(page))
+		state |= TIERD_SHARED;
+	append(walk, addr, end, state | folio_nid(folio) << TIERD_NODE_SHIFT);
+}
+
+static unsigned long walk_ptes(struct tierd_walk *walk, pmd_t *pmd,
+			       unsigned long addr, unsigned long end)
+{
+	spinlock_t *lock;
+	pmd_t seen;
+	pte_t *pte;
+
+	/* PTE tables are freed under RCU, without the mmap write lock. */
+	rcu_read_lock();
+	seen = READ_ONCE(*pmd);
+	if (!pmd_present(seen) || pmd_leaf(seen) || pmd_bad(seen)) {
+		rcu_read_unlock();
+		return end;
+	}
+	lock = pte_lockptr(walk->mm, &seen);
+	spin_lock(lock);
+	if (!pmd_same(seen, READ_ONCE(*pmd)))
+		addr = end;
+	for (pte = pte_offset_kernel(&seen, addr);
+	     addr < end && walk->count < walk->capacity;
+	     addr += PAGE_SIZE, pte++) {
+		pte_t value = ptep_get(pte);
+
+		if (pte_present(value) && !pte_special(value))
+			visit(walk, pte, pte_pfn(value), 0, addr,
+			      addr + PAGE_SIZE);
+	}
+	spin_unlock(lock);
+	rcu_read_unlock();
+	return addr;
+}
+
+static unsigned long walk_pmd(struct tierd_walk *walk, pmd_t *pmd,
+			      unsigned long addr, unsigned long end)
+{
+	spinlock_t *lock;
+	pmd_t value;
+
+	if (!pmd_leaf(READ_ONCE(*pmd)))
+		return walk_ptes(walk, pmd, addr, end);
+
+	lock = pmd_lock(walk->mm, pmd);
+	value = *pmd;
+	if (pmd_present(value) && pmd_leaf(value))
+		visit(walk, pmd, pmd_pfn(value), TIERD_SIZE_2M, addr, end);
+	spin_unlock(lock);
+	return end;
+}
+
+static unsigned long walk_tables(struct tierd_walk *walk, unsigned long addr,
+				 unsigned long end)
+{
+	pgd_t *pgd = pgd_offset(walk->mm, addr);
+	spinlock_t *lock;
+	pud_t *pud, value;
+	p4d_t *p4d;
+
+	if (pgd_none(READ_ONCE(*pgd)))
+		return pgd_addr_end(addr, end);
+	p4d = p4d_offset(pgd, addr);
+	if (p4d_none(READ_ONCE(*p4d)))
+		return p4d_addr_end(addr, end);
+	pud = pud_offset(p4d, addr);
+	value = READ_ONCE(*pud);
+	end = pud_addr_end(addr, end);
+	if (!pud_present(value))
+		return end;
+	if (!pud_leaf(value))
+		return walk_pmd(walk, pmd_offset(&value, addr), addr,
+				pmd_addr_end(addr, end));
+
+	lock = pud_lock(walk->mm, pud);
+	value = *pud;
+	if (pud_present(value) && pud_leaf(value))
+		visit(walk, pud, pud_pfn(value), TIERD_SIZE_1G, addr, end);
+	spin_unlock(lock);
+	return end;
+}
+
+/**
+ * tierd_walk_step() - visit at most one page table's worth of [addr, end)
+ * @walk: where the runs go; it must have room for at least one
+ * @addr: page-aligned start
+ * @end: page-aligned end
+ *
+ * The caller holds the mmap read lock.
+ *
+ * Return: where to resume, always past @addr.
+ */
+unsigned long tierd_walk_step(struct tierd_walk *walk, unsigned long addr,
+			      unsigned long end)
+{
+	/* Tables outside a VMA may be in the middle of being freed. */
+	struct vm_area_struct *vma = find_vma(walk->mm, addr);
+
+	if (!vma || vma->vm_start >= end)
+		return end;
+	addr = max(addr, vma->vm_start);
+	end = min(end, vma->vm_end);
+	if (vma->vm_flags & (VM_IO | VM_PFNMAP | VM_MIXEDMAP))
+		return end;
+	if (!(vma->vm_flags & VM_HUGETLB))
+		return walk_tables(walk, addr, end);
+
+	/* Keeps a PMD table shared with another process from being unshared. */
+	i_mmap_lock_read(vma->vm_file->f_mapping);
+	addr = walk_tables(walk, addr, end);
+	i_mmap_unlock_read(vma->vm_file->f_mapping);
+	return addr;
+}

@@ -1,0 +1,20 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+#ifndef TIERD_WALK_H
+#define TIERD_WALK_H
+
+#include <linux/mm_types.h>
+
+#include "tierd_uapi.h"
+
+struct tierd_walk {
+	struct mm_struct *mm;
+	struct tierd_run *runs;
+	unsigned int count;
+	unsigned int capacity;
+	bool clear;
+};
+
+unsigned long tierd_walk_step(struct tierd_walk *walk, unsigned long addr,
+			      unsigned long end);
+
+#endif
