@@ -1,0 +1,69 @@
+SHELL := /bin/bash
+.SHELLFLAGS := -eu -o pipefail -c
+.DELETE_ON_ERROR:
+.NOTPARALLEL:
+
+KERNELS := 6.1 6.12
+MAVEN := mvn --batch-mode --no-transfer-progress
+C_FLAGS := -O2 -std=gnu11 -Wall -Wextra -Werror -Ikernel-module
+MODULE_SOURCES := $(wildcard kernel-module/*.[ch]) kernel-module/Kbuild
+JAVA_SOURCES := pom.xml $(wildcard */pom.xml) $(shell find {native,agent-rl,daemon}/src/main -type f)
+SCRIPTS = $(shell grep -rlE '^\#!/bin/(bash|sh|busybox)|^\# shellcheck shell' .ci bin scripts tests)
+
+.PHONY: build demo test unit-test guest-test lint format lab clean java-tools lab-tools
+
+build: java-tools build/dist/.built ## Build the daemon, for bin/tierd
+
+demo: build lab ## Watch tierd pull hot memory into a guest's fast tier
+	tests/lab/guest --out build/demo -- $(CURDIR)/tests/demo
+
+test: lint unit-test guest-test ## Everything CI runs
+
+unit-test: java-tools
+	$(MAVEN) verify
+	touch build/dist/.built
+
+guest-test: build lab ## Run the guest tests, or those matching ONLY=regex
+	tests/run-guest-tests '$(ONLY)'
+
+lint: java-tools lab
+	scripts/install-packages shellcheck
+	shellcheck --external-sources --source-path=SCRIPTDIR $(SCRIPTS)
+	$(MAVEN) --quiet spotless:check checkstyle:check
+
+format: java-tools
+	$(MAVEN) --quiet spotless:apply
+
+lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/workload build/module-test
+
+clean:
+	rm -rf build {native,agent-rl,daemon}/target
+
+java-tools:
+	@command -v javac >/dev/null || scripts/install-packages openjdk-17-jdk-headless
+	@command -v mvn >/dev/null || scripts/install-packages maven
+
+lab-tools:
+	@scripts/install-packages qemu-system-x86 busybox-static cpio kmod xz-utils gcc gcc-12 \
+		libc6-dev libelf1 sparse jq curl procps numactl
+
+build/dist/.built: $(JAVA_SOURCES)
+	@echo "Building the daemon; the first build downloads its libraries" >&2
+	$(MAVEN) --quiet -Dmaven.test.skip package
+	touch $@
+
+.PRECIOUS: build/kernels/%/release
+build/kernels/%/release:
+	tests/lab/fetch-kernel $* $(@D)
+
+# Built from a copy, as DKMS does, with every warning of gcc and sparse fatal.
+build/kernels/%/module/tierd.ko: build/kernels/%/release $(MODULE_SOURCES)
+	rm -rf $(@D) && mkdir $(@D) && cp $(MODULE_SOURCES) $(@D)
+	$(MAKE) --silent -C $(<D)/headers M=$(abspath $(@D)) W=1 C=1 KCFLAGS=-Werror \
+		CHECK='$(CURDIR)/scripts/sparse-strict' CONFIG_DEBUG_INFO_BTF_MODULES= modules
+
+build/workload: $(wildcard tests/workload/*)
+	mkdir -p build && gcc $(C_FLAGS) -o $@ $(filter %.c,$^)
+
+build/module-test: $(wildcard tests/module/*) kernel-module/tierd_uapi.h
+	mkdir -p build && gcc $(C_FLAGS) -o $@ $(filter %.c,$^)

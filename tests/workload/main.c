@@ -1,0 +1,147 @@
+// SPDX-License-Identifier: Apache-2.0
+#include <err.h>
+#include <getopt.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "workload.h"
+
+#define BURST 256
+
+static const char usage[] =
+	"usage: workload [options]    prints one JSON line a second\n"
+	"  --pattern NAME   uniform, hot (default), moving, scattered, scan, strided, frequent\n"
+	"  --size MIB       resident memory (1434)\n"
+	"  --hot MIB        hot set, at the end of the buffer (200)\n"
+	"  --hot-share X    share of accesses that go to it (0.99)\n"
+	"  --chunk KIB      size of a scattered chunk (64)\n"
+	"  --period S       time between steps (moving 20; strided and frequent 4)\n"
+	"  --thp on|off     (on)\n"
+	"  --writes X       share of accesses that write (0.5)\n"
+	"  --rate N         most accesses a second (1000000)\n"
+	"  --seconds S      run time (until SIGTERM)\n"
+	"  --seed N\n"
+	"SIGUSR1 moves the hot set to where node 0 holds the least of it.";
+
+static struct layout layout = {
+	.pages = 1434 * MIB_PAGES, .hot_pages = 200 * MIB_PAGES, .chunk_pages = 16, .hot_share = 0.99,
+};
+static const struct pattern *pattern;
+static double write_share = 0.5, rate = 1e6, duration = 1e9;
+static bool huge = true;
+static volatile sig_atomic_t stop_asked, move_asked;
+
+static void on_signal(int number)
+{
+	if (number == SIGUSR1)
+		move_asked = 1;
+	else
+		stop_asked = 1;
+}
+
+static double number(void)
+{
+	char *end;
+	double value = strtod(optarg, &end);
+
+	if (end == optarg || *end || value < 0)
+		errx(2, "'%s' is not a number of zero or more", optarg);
+	return value;
+}
+
+static void parse(int argc, char **argv)
+{
+	static const struct option options[] = {
+		{ "pattern", 1, 0, 'p' }, { "size", 1, 0, 's' }, { "hot", 1, 0, 'h' },
+		{ "hot-share", 1, 0, 'H' }, { "chunk", 1, 0, 'c' }, { "period", 1, 0, 'P' },
+		{ "thp", 1, 0, 't' }, { "writes", 1, 0, 'w' }, { "rate", 1, 0, 'r' },
+		{ "seconds", 1, 0, 'd' }, { "seed", 1, 0, 'S' }, { 0 },
+	};
+
+	pattern = find_pattern("hot");
+	for (int option; (option = getopt_long(argc, argv, "", options, NULL)) != -1;) {
+		switch (option) {
+		case 'p': pattern = find_pattern(optarg); break;
+		case 's': layout.pages = number() * MIB_PAGES; break;
+		case 'h': layout.hot_pages = number() * MIB_PAGES; break;
+		case 'H': layout.hot_share = number(); break;
+		case 'c': layout.chunk_pages = number() / 4; break;
+		case 'P': layout.period = number(); break;
+		case 't': huge = !strcmp(optarg, "on"); break;
+		case 'w': write_share = number(); break;
+		case 'r': rate = number(); break;
+		case 'd': duration = number(); break;
+		case 'S': seed_random(number()); break;
+		default: errx(2, "%s", usage);
+		}
+	}
+	if (!pattern || optind < argc || rate < 1)
+		errx(2, "%s", usage);
+	if (!layout.chunk_pages || layout.chunk_pages > layout.hot_pages ||
+	    layout.hot_pages > layout.pages)
+		errx(2, "sizes must satisfy 4 KiB <= --chunk <= --hot <= --size");
+	if (!layout.period)
+		layout.period = pattern->default_period;
+	layout.hot_start = layout.pages - layout.hot_pages;
+}
+
+static double now(void)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_MONOTONIC, &time);
+	return time.tv_sec + time.tv_nsec / 1e9;
+}
+
+static void run_burst(void)
+{
+	uint64_t write_below = write_share * 1024;
+
+	for (int i = 0; i < BURST; i++) {
+		size_t page = pattern->next_page(&layout);
+
+		touch_page(page, next_random() % 1024 < write_below);
+		score_access(page);
+	}
+}
+
+static void run(void)
+{
+	double start = now(), elapsed, due = 0, next_report = 1;
+
+	while (!stop_asked && (elapsed = now() - start) < duration) {
+		if (move_asked) {
+			move_asked = 0;
+			layout.hot_start = slowest_window(layout.pages, layout.hot_pages);
+		}
+		if (elapsed >= next_report) {
+			score_report(elapsed, layout.pages);
+			next_report = (long)elapsed + 1;
+		}
+		layout.step = elapsed / layout.period;
+		if (due > elapsed)
+			usleep((due - elapsed) * 1e6);
+		/* After a stall, catch up by at most 10 ms. */
+		due = (due > elapsed - 0.01 ? due : elapsed - 0.01) + BURST / rate;
+		run_burst();
+	}
+}
+
+int main(int argc, char **argv)
+{
+	bool intact;
+
+	parse(argc, argv);
+	signal(SIGTERM, on_signal);
+	signal(SIGINT, on_signal);
+	signal(SIGUSR1, on_signal);
+	map_memory(layout.pages, huge);
+	run();
+	intact = memory_is_intact();
+	printf("{\"intact\":%s}\n", intact ? "true" : "false");
+	return !intact;
+}

@@ -1,0 +1,46 @@
+/* SPDX-License-Identifier: Apache-2.0 */
+#ifndef WORKLOAD_H
+#define WORKLOAD_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define PAGE_BYTES 4096UL
+#define MIB_PAGES 256UL
+#define MAX_NODES 8
+
+struct layout {
+	size_t pages;
+	size_t hot_pages;
+	size_t hot_start;
+	size_t chunk_pages;
+	double hot_share;
+	double period;	/* seconds between a pattern's steps */
+	size_t step;	/* periods elapsed */
+};
+
+struct pattern {
+	const char *name;
+	double default_period;
+	size_t (*next_page)(const struct layout *layout);
+};
+
+/* patterns.c: which page is accessed next. */
+uint64_t next_random(void);
+void seed_random(uint64_t seed);
+const struct pattern *find_pattern(const char *name);
+
+/* memory.c: the buffer and its self-check. */
+void map_memory(size_t pages, bool huge);
+void *page_address(size_t page);
+void touch_page(size_t page, bool write);
+bool memory_is_intact(void);
+
+/* score.c: which node served the accesses, according to the kernel. */
+void score_access(size_t page);
+void score_flush(void);
+void score_report(double seconds, size_t pages);
+size_t slowest_window(size_t pages, size_t window);
+
+#endif
