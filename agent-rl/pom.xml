@@ -1,0 +1,73 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0">
+  <modelVersion>4.0.0</modelVersion>
+  <parent>
+    <groupId>tierd</groupId>
+    <artifactId>tierd</artifactId>
+    <version>0.1.0</version>
+  </parent>
+  <artifactId>tierd-agent-rl</artifactId>
+  <description>The learned parts. Numbers in, numbers out.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>ai.djl.tensorflow</groupId>
+      <artifactId>tensorflow-engine</artifactId>
+      <version>0.36.0</version>
+      <exclusions>
+        <exclusion>
+          <groupId>ai.djl.tensorflow</groupId>
+          <artifactId>tensorflow-api</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>org.tensorflow</groupId>
+      <artifactId>tensorflow-core-api</artifactId>
+      <version>1.1.0</version>
+    </dependency>
+    <dependency>
+      <groupId>org.hipparchus</groupId>
+      <artifactId>hipparchus-stat</artifactId>
+      <version>4.0.3</version>
+    </dependency>
+    <dependency>
+      <groupId>org.hipparchus</groupId>
+      <artifactId>hipparchus-clustering</artifactId>
+      <version>4.0.3</version>
+    </dependency>
+  </dependencies>
+
+  <build>
+    <plugins>
+      <plugin>
+        <artifactId>maven-dependency-plugin</artifactId>
+        <executions>
+          <!-- Several hundred MB: unpacked once here, never at run time. -->
+          <execution>
+            <phase>process-resources</phase>
+            <goals>
+              <goal>unpack</goal>
+            </goals>
+            <configuration>
+              <outputDirectory>${dist}/native</outputDirectory>
+              <markersDirectory>${dist}/.unpacked</markersDirectory>
+              <artifactItems>
+                <artifactItem>
+                  <groupId>org.tensorflow</groupId>
+                  <artifactId>tensorflow-core-native</artifactId>
+                  <version>1.1.0</version>
+                  <classifier>linux-x86_64</classifier>
+                  <includes>**/*.so*,**/LICENSE,**/THIRD_PARTY*</includes>
+                  <fileMappers>
+                    <org.codehaus.plexus.components.io.filemappers.FlattenFileMapper/>
+                  </fileMappers>
+                </artifactItem>
+              </artifactItems>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+    </plugins>
+  </build>
+</project>

@@ -1,0 +1,54 @@
+package tierd.linux;
+
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.regex.PatternSyntaxException;
+
+/** A pattern over cgroup paths: a glob per level, and {@code **} for any number of levels. */
+public final class CgroupGlob {
+  private final List<String> levels;
+
+  public CgroupGlob(String pattern) {
+    levels = Arrays.stream(pattern.split("/", -1)).filter(level -> !level.isEmpty()).toList();
+  }
+
+  /** Returns the number of characters that are not wildcards. */
+  public int literalLength() {
+    return String.join("", levels).replaceAll("[*?]", "").length();
+  }
+
+  Set<Path> expand(Path root) {
+    Set<Path> matches = Set.of(root);
+    for (String level : levels) {
+      Set<Path> next = new TreeSet<>();
+      for (Path parent : matches) {
+        if (level.equals("**")) {
+          next.addAll(Cgroups.withDescendants(parent));
+        } else {
+          next.addAll(children(parent, level));
+        }
+      }
+      matches = next;
+    }
+    return matches;
+  }
+
+  private static List<Path> children(Path parent, String level) {
+    List<Path> children = new ArrayList<>(List.of(parent.resolve(level)));
+    if (level.chars().anyMatch(c -> "*?[{".indexOf(c) >= 0)) {
+      try {
+        // A backslash is literal: systemd writes a dash as \x2d.
+        children.addAll(SystemFiles.list(parent, level.replace("\\", "\\\\")));
+      } catch (PatternSyntaxException e) {
+        // A name such as "job[1" can only be meant literally.
+      }
+    }
+    children.removeIf(child -> !Files.isDirectory(child));
+    return children;
+  }
+}

@@ -1,0 +1,77 @@
+package tierd.linux;
+
+import java.util.Arrays;
+import jnr.ffi.LibraryLoader;
+import jnr.ffi.annotations.In;
+import jnr.ffi.annotations.Out;
+import org.jspecify.annotations.Nullable;
+
+/** The {@code move_pages} system call, one batch at a time. Safe from any thread. */
+public final class MovePages {
+  private static final long SYS_MOVE_PAGES = 279;
+  private static final long MPOL_MF_MOVE = 2;
+  private static final long MPOL_MF_MOVE_ALL = 4;
+  private static final Kernel KERNEL = LibraryLoader.create(Kernel.class).load("c");
+
+  /** Public only because jnr-ffi generates its implementation in another class loader. */
+  public interface Kernel {
+    long syscall(
+        long number,
+        long pid,
+        long count,
+        @In long[] addresses,
+        @In int @Nullable [] nodes,
+        @Out int[] statuses,
+        long flags);
+  }
+
+  private MovePages() {}
+
+  /**
+   * Asks where pages are.
+   *
+   * @param statuses receives each page's node, or a negated errno
+   * @return zero, or the errno of the whole call
+   */
+  public static int query(int pid, long[] addresses, int count, int[] statuses) {
+    return call(pid, addresses, count, null, statuses, 0);
+  }
+
+  /**
+   * Moves pages. The kernel leaves statuses unwritten after a partial failure and can report a page
+   * as moved before it is, so they come from a second, querying call.
+   *
+   * @param statuses receives each page's node afterwards, or a negated errno
+   * @return zero, or the errno of the moving call, which may still have moved some pages
+   */
+  public static int move(int pid, long[] addresses, int node, boolean shared, int[] statuses) {
+    int[] nodes = new int[addresses.length];
+    Arrays.fill(nodes, node);
+    int[] refusals = new int[addresses.length];
+    int error =
+        call(
+            pid,
+            addresses,
+            addresses.length,
+            nodes,
+            refusals,
+            shared ? MPOL_MF_MOVE_ALL : MPOL_MF_MOVE);
+    int queryError = query(pid, addresses, addresses.length, statuses);
+    if (queryError != 0) {
+      Arrays.fill(statuses, -queryError);
+      return queryError;
+    }
+    for (int i = 0; i < statuses.length; i++) {
+      if (statuses[i] != node && refusals[i] == -Errno.EACCES) {
+        statuses[i] = refusals[i];
+      }
+    }
+    return error;
+  }
+
+  private static int call(
+      int pid, long[] addresses, int count, int @Nullable [] nodes, int[] statuses, long flags) {
+    long result = KERNEL.syscall(SYS_MOVE_PAGES, pid, count, addresses, nodes, statuses, flags);
+    return result < 0 ? jnr.ffi.Runtime.getRuntime(KERNEL).getLastError() : 0;
+  }
+}

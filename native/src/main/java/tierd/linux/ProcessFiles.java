@@ -1,0 +1,172 @@
+package tierd.linux;
+
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.IntToLongFunction;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
+
+/** One process's files in procfs. A process that has gone reads as empty. */
+public record ProcessFiles(SystemFiles files, int pid) {
+  private static final Pattern POLICY =
+      Pattern.compile("^\\S+ (bind|interleave|weighted interleave)[^ :]*:(\\S+)");
+  private static final long PF_KTHREAD = 0x200000;
+
+  /**
+   * The cheap facts.
+   *
+   * @param startTime tells this process from a later one with the same pid
+   * @param stackStart changes on exec
+   */
+  public record Stat(
+      String name,
+      long startTime,
+      long stackStart,
+      long virtualBytes,
+      long residentBytes,
+      int lastCpu) {}
+
+  public Path path(String name) {
+    return files.path("proc/" + pid + "/" + name);
+  }
+
+  private String read(String name) {
+    return SystemFiles.readOrEmpty(path(name));
+  }
+
+  /** Returns null for a kernel thread, a zombie or a process that has gone. */
+  public @Nullable Stat stat() {
+    String text = read("stat");
+    // The name may itself hold spaces, brackets and newlines.
+    int open = text.indexOf('(');
+    int close = text.lastIndexOf(')');
+    List<String> fields = KernelText.words(text.substring(close + 1));
+    if (open < 0 || close < open || fields.size() < 37) {
+      return null;
+    }
+    IntToLongFunction field = number -> KernelText.number(fields.get(number - 3), 0);
+    if ((field.applyAsLong(9) & PF_KTHREAD) != 0 || field.applyAsLong(23) == 0) {
+      return null;
+    }
+    return new Stat(
+        new String(text.substring(open + 1, close).getBytes(ISO_8859_1), UTF_8),
+        field.applyAsLong(22),
+        field.applyAsLong(28),
+        field.applyAsLong(23),
+        4096 * field.applyAsLong(24),
+        (int) field.applyAsLong(39));
+  }
+
+  /** The CPUs and memory nodes that the process's affinity and cpuset allow. */
+  public record Confinement(BitSet cpus, BitSet nodes) {}
+
+  public Confinement confinement() {
+    String status = read("status");
+    // Skips the Name line, whose text the process chooses.
+    String rest = status.substring(status.indexOf('\n') + 1);
+    return new Confinement(
+        KernelText.idList(KernelText.field(rest, "Cpus_allowed_list")),
+        KernelText.idList(KernelText.field(rest, "Mems_allowed_list")));
+  }
+
+  /** Returns the mappings in address order. The kernel walks every page table to answer. */
+  public List<Vma> vmas() {
+    Map<Long, Long> ends = new HashMap<>();
+    read("maps")
+        .lines()
+        .forEach(
+            line -> {
+              int dash = line.indexOf('-');
+              long end = hex(line, dash + 1, line.indexOf(' '));
+              if (end > 0 && !line.endsWith(" [vdso]")) {
+                ends.put(hex(line, 0, dash), end);
+              }
+            });
+    List<Vma> vmas = new ArrayList<>();
+    long previousEnd = 0;
+    for (String line : read("numa_maps").lines().toList()) {
+      long start = hex(line, 0, line.indexOf(' '));
+      long end = ends.getOrDefault(start, 0L);
+      Map<Integer, Long> bytes = bytesByNode(line);
+      // The two files are read at different moments, so they can disagree.
+      if (start >= previousEnd && end > start && !bytes.isEmpty()) {
+        vmas.add(new Vma(start, end, boundNodes(line), bytes));
+        previousEnd = end;
+      }
+    }
+    return vmas;
+  }
+
+  /**
+   * Returns, by start address, the bytes of each mapping accessed since references were cleared.
+   */
+  public Map<Long, Long> referencedBytes() {
+    Map<Long, Long> referenced = new HashMap<>();
+    long start = -1;
+    try (BufferedReader lines = Files.newBufferedReader(path("smaps"), ISO_8859_1)) {
+      for (String line = lines.readLine(); line != null; line = lines.readLine()) {
+        if (line.startsWith("Referenced:")) {
+          referenced.put(start, KernelText.kilobyteField(line, "Referenced"));
+        } else if (!line.isEmpty() && !Character.isUpperCase(line.charAt(0))) {
+          start = hex(line, 0, line.indexOf('-'));
+        }
+      }
+    } catch (IOException gone) {
+      return Map.of();
+    }
+    return referenced;
+  }
+
+  /** Clears the referenced bits, then the soft-dirty bits, which also flushes the TLB. */
+  public void clearAccessMarks() throws IOException {
+    SystemFiles.write(path("clear_refs"), 1);
+    SystemFiles.write(path("clear_refs"), 4);
+  }
+
+  private static @Nullable BitSet boundNodes(String line) {
+    Matcher policy = POLICY.matcher(line);
+    if (!policy.find()) {
+      return null;
+    }
+    // Any move would undo an interleave.
+    return policy.group(1).equals("bind") ? KernelText.idList(policy.group(2)) : new BitSet();
+  }
+
+  private static Map<Integer, Long> bytesByNode(String line) {
+    int sizeAt = line.lastIndexOf(" kernelpagesize_kB=");
+    if (sizeAt < 0) {
+      return Map.of();
+    }
+    long pageBytes = 1024 * KernelText.number(line.substring(line.indexOf('=', sizeAt) + 1), 4);
+    Map<Integer, Long> bytes = new HashMap<>(4);
+    for (String word : line.substring(0, sizeAt).split(" ", -1)) {
+      int equals = word.indexOf('=');
+      if (word.startsWith("N") && equals > 1) {
+        bytes.put(
+            (int) KernelText.number(word.substring(1, equals), 0),
+            pageBytes * KernelText.number(word.substring(equals + 1), 0));
+      }
+    }
+    return bytes;
+  }
+
+  /** Returns -1 for anything but a user-space address. */
+  private static long hex(String line, int from, int to) {
+    try {
+      return Long.parseLong(line, from, to, 16);
+    } catch (NumberFormatException | IndexOutOfBoundsException e) {
+      return -1;
+    }
+  }
+}

@@ -1,0 +1,110 @@
+package tierd.linux;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.nio.IntBuffer;
+import java.nio.LongBuffer;
+import java.util.Arrays;
+
+/**
+ * The requests of {@code tierd_uapi.h}. An instance owns its request buffers, so it belongs to one
+ * thread; it serves any number of bound descriptors.
+ */
+public final class TierdModule {
+  public static final String DEVICE = "/dev/tierd";
+  public static final int ABI_VERSION = 1;
+
+  private static final long VERSION = 0xB900;
+  private static final long BIND = 0xB901;
+  private static final long SAMPLE = 0x4018B902L;
+  private static final long SCAN = 0xC020B903L;
+  private static final int CLEAR = 1;
+  private static final int FLUSH = 2;
+  private static final int ENTRIES = 8192;
+  private static final int RUN_BYTES = 16;
+  private static final long USER_SPACE_END = (1L << 47) - 4096;
+
+  private final ByteBuffer request = Libc.buffer(32);
+  private final ByteBuffer entries = Libc.buffer(ENTRIES * RUN_BYTES);
+  private final LongBuffer entriesAsLongs = entries.asLongBuffer();
+  private final IntBuffer entriesAsInts = entries.asIntBuffer();
+  private final long requestAddress = Libc.address(request);
+  private final long entriesAddress = Libc.address(entries);
+
+  /** Receives adjacent pages in one state; it must not call back into the same instance. */
+  public interface RunConsumer {
+    void accept(long start, long end, int state);
+  }
+
+  /** Fails with the reason if the module is absent, forbidden or of another ABI version. */
+  public static void check() throws IOException {
+    int fd = Libc.openForReading(DEVICE);
+    int version = Libc.ioctl(fd, VERSION, 0);
+    Libc.close(fd);
+    if (version != ABI_VERSION) {
+      throw new IOException(
+          "the loaded module speaks ABI " + version + " and this daemon needs " + ABI_VERSION);
+    }
+  }
+
+  /** Returns a descriptor tied to the process's current address space. */
+  public static int bind(int pid) throws IOException {
+    int fd = Libc.openForReading(DEVICE);
+    if (Libc.ioctl(fd, BIND, pid) != 0) {
+      IOException failure = Libc.failure("process " + pid);
+      Libc.close(fd);
+      throw failure;
+    }
+    return fd;
+  }
+
+  public static void release(int fd) {
+    Libc.close(fd);
+  }
+
+  /** Reads the pages at {@code addresses[from..to)}; those of a dead process read as absent. */
+  public void sample(int fd, long[] addresses, int from, int to, int[] states, boolean clear) {
+    for (int at = from; at < to; at += ENTRIES) {
+      int count = Math.min(ENTRIES, to - at);
+      entriesAsLongs.put(0, addresses, at, count);
+      if (sampleRequest(fd, count, clear ? CLEAR : 0)) {
+        entriesAsInts.get(2 * ENTRIES, states, at, count);
+      } else {
+        Arrays.fill(states, at, at + count, 0);
+      }
+    }
+  }
+
+  public void flushTlb(int fd) {
+    sampleRequest(fd, 0, FLUSH);
+  }
+
+  /** Returns false once the process has exited or replaced its address space. */
+  public boolean isAlive(int fd) {
+    return sampleRequest(fd, 0, 0);
+  }
+
+  private boolean sampleRequest(int fd, int count, int flags) {
+    request.putLong(0, entriesAddress).putLong(8, entriesAddress + ENTRIES * Long.BYTES);
+    request.putInt(16, count).putInt(20, flags);
+    return Libc.ioctl(fd, SAMPLE, requestAddress) == 0;
+  }
+
+  public void scan(int fd, long start, long end, boolean clear, RunConsumer consumer) {
+    // Rounding a range at the top of a four-level address space can overshoot its guard page.
+    long limit = end == USER_SPACE_END + 4096 ? USER_SPACE_END : end;
+    for (long at = start; at < limit; at = request.getLong(0)) {
+      request.putLong(0, at).putLong(8, limit).putLong(16, entriesAddress);
+      request.putInt(24, ENTRIES).putInt(28, clear ? CLEAR : 0);
+      if (Libc.ioctl(fd, SCAN, requestAddress) != 0) {
+        return;
+      }
+      int runs = request.getInt(24);
+      for (int run = 0; run < runs; run++) {
+        long first = entriesAsLongs.get(2 * run);
+        long rest = entriesAsLongs.get(2 * run + 1);
+        consumer.accept(first, first + 4096 * (rest & 0xffffffffL), (int) (rest >>> 32));
+      }
+    }
+  }
+}
