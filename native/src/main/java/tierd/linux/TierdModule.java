@@ -79,11 +79,6 @@ public final class TierdModule {
     sampleRequest(fd, 0, FLUSH);
   }
 
-  /** Returns false once the process has exited or replaced its address space. */
-  public boolean isAlive(int fd) {
-    return sampleRequest(fd, 0, 0);
-  }
-
   private boolean sampleRequest(int fd, int count, int flags) {
     request.putLong(0, entriesAddress).putLong(8, entriesAddress + ENTRIES * Long.BYTES);
     request.putInt(16, count).putInt(20, flags);

@@ -7,7 +7,7 @@ import java.nio.file.Path;
 
 /** A kernel file of 64-bit words read by index: {@code pagemap} or {@code kpageflags}. */
 public final class WordFile implements AutoCloseable {
-  private final int fd;
+  private int fd;
 
   /** Room for the words of one read; it belongs to one thread. */
   public static final class Words {
@@ -38,5 +38,7 @@ public final class WordFile implements AutoCloseable {
   @Override
   public void close() {
     Libc.close(fd);
+    // Later reads must fail, not reach whichever file takes the number.
+    fd = -1;
   }
 }

@@ -1,0 +1,104 @@
+package tierd.cli;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.PrintWriter;
+import java.io.UncheckedIOException;
+import java.util.Arrays;
+import java.util.List;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.ScopeType;
+import tierd.text.BadInputException;
+import tierd.text.Text;
+
+/** The command line. Exit 2 means bad usage or input, and 1 any other failure. */
+@Command(
+    name = "tierd",
+    mixinStandardHelpOptions = true,
+    scope = ScopeType.INHERIT,
+    versionProvider = Main.Version.class,
+    description =
+        "Keeps the memory that programs use in the fast tier, and the rest in the slow ones.")
+public final class Main {
+  private static final List<Class<?>> COMMANDS =
+      List.of(
+          RunCommand.class,
+          CheckConfigCommand.class,
+          TopologyCommand.class,
+          StatusCommand.class,
+          ReloadCommand.class);
+
+  @Option(
+      names = {"-v", "--verbose"},
+      scope = ScopeType.INHERIT,
+      description = "Log more, and show stack traces.")
+  private boolean verbose;
+
+  private Main() {}
+
+  static final class Version implements CommandLine.IVersionProvider {
+    @Override
+    public String[] getVersion() {
+      return new String[] {"tierd " + Main.class.getPackage().getImplementationVersion()};
+    }
+  }
+
+  public static void main(String[] arguments) {
+    // Before any logger exists.
+    if (Arrays.stream(arguments)
+        .anyMatch(argument -> argument.equals("-v") || argument.equals("--verbose"))) {
+      System.setProperty("org.slf4j.simpleLogger.log.tierd", "debug");
+    }
+    int exitCode = commandLine().execute(arguments);
+    System.out.flush();
+    System.exit(exitCode);
+  }
+
+  public static CommandLine commandLine() {
+    Main main = new Main();
+    CommandLine line = new CommandLine(main);
+    COMMANDS.forEach(line::addSubcommand);
+    return line.setExpandAtFiles(false)
+        .setParameterExceptionHandler(Main::badUsage)
+        .setExecutionExceptionHandler(
+            (failure, command, parsed) -> main.report(failure, command.getErr()));
+  }
+
+  private static int badUsage(CommandLine.ParameterException e, String[] arguments) {
+    CommandLine command = e.getCommandLine();
+    if (arguments.length == 0) {
+      command.usage(command.getErr());
+    } else {
+      command
+          .getErr()
+          .println(
+              "tierd: "
+                  + Text.printable(String.valueOf(e.getMessage()).replaceFirst("^Error: ", "")));
+      CommandLine.UnmatchedArgumentException.printSuggestions(e, command.getErr());
+      command.getErr().println("Try '" + command.getCommandSpec().qualifiedName() + " --help'.");
+    }
+    return 2;
+  }
+
+  private int report(Exception failure, PrintWriter err) {
+    Throwable cause =
+        failure instanceof UncheckedIOException unchecked
+            ? requireNonNull(unchecked.getCause())
+            : failure;
+    boolean expected = cause instanceof BadInputException || cause instanceof IOException;
+    err.println(
+        "tierd: "
+            + Text.printable(
+                expected
+                    ? String.valueOf(cause.getMessage())
+                    : "internal error: " + cause + "; run with --verbose for details"));
+    if (verbose) {
+      failure.printStackTrace(err);
+    }
+    err.flush();
+    return cause instanceof BadInputException ? 2 : 1;
+  }
+}

@@ -1,0 +1,85 @@
+package tierd.cli;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import tierd.status.Status;
+import tierd.text.Table;
+import tierd.text.Text;
+
+@Command(name = "status", description = "Show what the daemon is doing.")
+final class StatusCommand extends Subcommand {
+  @Mixin private DaemonClient daemon = new DaemonClient();
+
+  @Option(names = "--json", description = "Print JSON.")
+  private boolean json;
+
+  @Override
+  void run() throws IOException {
+    out().print(json ? daemon.ask("status") + "\n" : render(daemon.status()));
+  }
+
+  static String headline(Status status) {
+    return Text.format(
+        "tracker %s, up %.0f s, tracking has used %s of a core%s%s",
+        status.tracker(),
+        status.uptimeSeconds(),
+        Text.percent(status.trackingCpuSeconds() / Math.max(1, status.uptimeSeconds())),
+        status.dryRun() ? ", dry run" : "",
+        status.demotionPaused() ? ", demotion paused by NUMA balancing" : "");
+  }
+
+  static String render(Status status) {
+    List<String> notes = new ArrayList<>();
+    for (Status.LearnerStatus learner : status.learners()) {
+      notes.add(
+          "model "
+              + learner.model()
+              + ": "
+              + learner.state()
+              + ", "
+              + (learner.problem().isEmpty()
+                  ? learner.trainingSteps() + " training steps"
+                  : learner.problem()));
+    }
+    Table table =
+        new Table(
+            "GROUP",
+            "POLICY",
+            "PROCS",
+            "FAST",
+            "SLOW",
+            "HOT",
+            "FAST HITS",
+            "PROMOTED",
+            "DEMOTED",
+            "FAILED");
+    for (Status.GroupStatus group : status.groups()) {
+      long fast = group.tiers().isEmpty() ? 0 : group.tiers().get(0).bytes();
+      table.row(
+          group.name(),
+          group.policy(),
+          group.processes(),
+          Text.bytes((double) fast),
+          Text.bytes((double) (group.residentBytes() - fast)),
+          Text.bytes((double) group.hotBytes()),
+          group.hotBytes() == 0 ? "-" : Text.percent(group.fastHitShare()),
+          Text.bytes((double) group.movedBytes("promote")),
+          Text.bytes((double) group.movedBytes("demote")),
+          Text.bytes((double) group.failedBytes()));
+      group.notes().forEach(note -> notes.add(group.name() + ": " + note));
+    }
+    return headline(status)
+        + "\n\n"
+        + (status.groups().isEmpty()
+            ? "No groups are configured; add one in conf.d and run 'tierd reload'.\n"
+            : table)
+        + (notes.isEmpty()
+            ? ""
+            : notes.stream().map(Text::printable).collect(Collectors.joining("\n", "\n", "\n")));
+  }
+}

@@ -1,0 +1,50 @@
+package tierd.config;
+
+import java.util.LinkedHashMap;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import tierd.host.Selector;
+import tierd.policy.Params;
+import tierd.policy.PolicyType;
+
+/** How one group is tiered. */
+public record GroupConfig(
+    Selector selector,
+    PolicyType policy,
+    Params params,
+    @Nullable FastSize fastLimit,
+    FastSize fastMin,
+    int weight,
+    boolean moveShared) {
+  public static final int DEFAULT_WEIGHT = 100;
+
+  public static GroupConfig of(Selector selector, PolicyType policy, Params params) {
+    return new GroupConfig(selector, policy, params, null, FastSize.ZERO, DEFAULT_WEIGHT, false);
+  }
+
+  public String name() {
+    return selector.name();
+  }
+
+  /** Returns whether what a policy has learned under this config still holds under another. */
+  public boolean hasSamePolicyAs(GroupConfig other) {
+    return policy.name().equals(other.policy.name()) && params.equals(other.params);
+  }
+
+  Map<String, Object> toDocument() {
+    Map<String, Object> document = new LinkedHashMap<>();
+    document.put("name", name());
+    document.put(
+        "cgroup", selector.cgroups().size() == 1 ? selector.cgroups().get(0) : selector.cgroups());
+    document.put("split", selector.split());
+    document.put("policy", policy.name());
+    document.put("params", params.values());
+    if (fastLimit != null) {
+      document.put("fast-limit", fastLimit.spelling());
+    }
+    document.put("fast-min", fastMin.spelling());
+    document.put("weight", weight);
+    document.put("move-shared", moveShared);
+    return document;
+  }
+}

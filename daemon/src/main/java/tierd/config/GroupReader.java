@@ -1,0 +1,100 @@
+package tierd.config;
+
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import tierd.catalog.Policies;
+import tierd.host.Selector;
+import tierd.policy.Parameter;
+import tierd.policy.Params;
+import tierd.policy.PolicyType;
+import tierd.text.BadInputException;
+import tierd.text.Text;
+import tierd.text.Values;
+
+/** Reads one group. */
+final class GroupReader {
+  static final List<String> KEYS =
+      List.of(
+          "name",
+          "cgroup",
+          "qos",
+          "split",
+          "policy",
+          "params",
+          "fast-limit",
+          "fast-min",
+          "weight",
+          "move-shared");
+
+  private static final int MAX_NAME = 128;
+  private static final int MAX_PATTERNS = 256;
+
+  private GroupReader() {}
+
+  static GroupConfig read(Setting group, Path cgroupRoot) {
+    Map<String, Setting> entries = group.entries(KEYS);
+    String name = Setting.get(entries, "name", GroupReader::name, "");
+    if (name.isEmpty()) {
+      throw group.error("this group has no 'name'");
+    }
+    Set<String> cgroups = new LinkedHashSet<>();
+    items(entries.get("cgroup"))
+        .forEach(item -> cgroups.add(item.as(text -> CgroupPatterns.normalise(text, cgroupRoot))));
+    items(entries.get("qos"))
+        .forEach(
+            item ->
+                cgroups.addAll(
+                    CgroupPatterns.ofPods(
+                        item.as(text -> Values.choice(text, CgroupPatterns.QOS_CLASSES)))));
+    if (cgroups.isEmpty()) {
+      throw group.error("group " + Text.quote(name) + " has no 'cgroup'");
+    }
+    PolicyType policy = Setting.get(entries, "policy", Policies::named, Policies.DEFAULT);
+    Setting limitSetting = entries.get("fast-limit");
+    FastSize limit = limitSetting == null ? null : limitSetting.as(FastSize::parse);
+    FastSize min = Setting.get(entries, "fast-min", FastSize::parse, FastSize.ZERO);
+    if (limitSetting != null && limit != null && min.surelyExceeds(limit)) {
+      throw limitSetting.error("it is below fast-min");
+    }
+    return new GroupConfig(
+        new Selector(
+            name, List.copyOf(cgroups), 0, Setting.get(entries, "split", Values::flag, false)),
+        policy,
+        params(entries.get("params"), policy),
+        limit,
+        min,
+        Setting.get(
+            entries, "weight", text -> Values.count(text, 1, 10_000), GroupConfig.DEFAULT_WEIGHT),
+        Setting.get(entries, "move-shared", Values::flag, false));
+  }
+
+  private static List<Setting> items(@Nullable Setting setting) {
+    if (setting != null && setting.items().size() > MAX_PATTERNS) {
+      throw setting.error("the limit is " + MAX_PATTERNS + " entries");
+    }
+    return setting == null ? List.of() : setting.items();
+  }
+
+  private static String name(String text) {
+    if (text.length() > MAX_NAME) {
+      throw new BadInputException("it is longer than the limit of " + MAX_NAME + " characters");
+    }
+    return Values.tidy(text);
+  }
+
+  private static Params params(@Nullable Setting params, PolicyType policy) {
+    if (params == null) {
+      return policy.resolve(Map.of());
+    }
+    Map<String, String> given = new HashMap<>();
+    params
+        .entries(policy.parameters().stream().map(Parameter::name).toList())
+        .forEach((key, value) -> given.put(key, value.as(policy.parameter(key).normaliser())));
+    return params.checked(() -> policy.resolve(given));
+  }
+}

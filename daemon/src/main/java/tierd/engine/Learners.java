@@ -1,0 +1,210 @@
+package tierd.engine;
+
+import static java.util.Objects.requireNonNull;
+import static tierd.host.Units.SECOND;
+
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tierd.host.Host;
+import tierd.host.TokenBucket;
+import tierd.learn.Trainable;
+import tierd.policy.Learning;
+import tierd.status.Status;
+import tierd.text.Text;
+
+/**
+ * The models in use. Everything that touches one runs on the executor; the engine thread only reads
+ * volatile fields. A model that fails stays failed, and its policies carry on by their fixed rules.
+ */
+public final class Learners implements Learning {
+  private static final Logger LOG = LoggerFactory.getLogger(Learners.class);
+  private static final long SAVE_INTERVAL = 30 * SECOND;
+
+  /** Each model is a TensorFlow session, and groups can come and go without end. */
+  private static final int MOST_MODELS = 32;
+
+  private final Host host;
+  private final Executor executor;
+  private final ModelStore store;
+  private final TokenBucket budget;
+  private final long seed;
+  private final Map<String, Learner<?>> learners = new LinkedHashMap<>();
+  private volatile long affordableAt = Long.MIN_VALUE;
+
+  public Learners(Host host, Executor executor, ModelStore store, double cpuShare, long seed) {
+    this.host = host;
+    this.executor = executor;
+    this.store = store;
+    this.seed = seed;
+    budget = TokenBucket.ofCpu(cpuShare, host.nanos());
+  }
+
+  @Override
+  @SuppressWarnings("unchecked") // A key names one kind of model.
+  public <M extends Trainable> Handle<M> open(Request<M> request) {
+    String key = request.name() + (request.start() == null ? "" : ":" + request.start());
+    Learner<M> learner = (Learner<M>) learners.get(key);
+    if (learner == null) {
+      if (learners.size() == MOST_MODELS) {
+        executor.execute(requireNonNull(learners.remove(leastRecentlyUsed()))::retire);
+      }
+      learner = new Learner<>(key, request);
+      learners.put(key, learner);
+      executor.execute(learner::load);
+    }
+    return learner;
+  }
+
+  private String leastRecentlyUsed() {
+    return Collections.min(learners.values(), Comparator.comparingLong(learner -> learner.usedAt))
+        .key;
+  }
+
+  List<Status.LearnerStatus> status() {
+    return learners.values().stream().map(Learner::status).toList();
+  }
+
+  /** Queues a last checkpoint of every model, and its release. */
+  public void retireAll() {
+    learners.values().forEach(learner -> executor.execute(learner::retire));
+  }
+
+  private static final class Result<R> implements Answer<R> {
+    private volatile @Nullable R value;
+    private volatile boolean done;
+
+    @Override
+    public boolean isDone() {
+      return done;
+    }
+
+    @Override
+    public @Nullable R value() {
+      return value;
+    }
+  }
+
+  private final class Learner<M extends Trainable> implements Handle<M> {
+    private final String key;
+    private final Request<M> request;
+    private final AtomicLong cpuNanos = new AtomicLong();
+    private volatile @Nullable M model;
+    private volatile String problem = "";
+    private volatile long steps;
+    private long usedAt = host.nanos();
+    private long savedSteps;
+    private long savedAt;
+
+    Learner(String key, Request<M> request) {
+      this.key = key;
+      this.request = request;
+    }
+
+    void load() {
+      guarded(
+          () -> {
+            M loaded = request.factory().apply(seed);
+            store.restore(request, loaded);
+            steps = loaded.trainingSteps();
+            savedSteps = steps;
+            savedAt = host.nanos() - SAVE_INTERVAL;
+            model = loaded;
+            LOG.debug("model {} is ready", Text.printable(key));
+          });
+    }
+
+    @Override
+    public boolean isReady() {
+      return model != null;
+    }
+
+    @Override
+    public boolean hasBudget() {
+      return host.nanos() >= affordableAt;
+    }
+
+    @Override
+    public <R> Answer<R> ask(Function<M, R> task) {
+      usedAt = host.nanos();
+      Result<R> result = new Result<>();
+      executor.execute(
+          () -> {
+            long cpuBefore = host.cpuNanos();
+            M ready = model;
+            if (ready != null) {
+              guarded(
+                  () -> {
+                    result.value = task.apply(ready);
+                    steps = ready.trainingSteps();
+                    saveIf(host.nanos() - savedAt >= SAVE_INTERVAL, ready);
+                  });
+            }
+            long used = host.cpuNanos() - cpuBefore;
+            long now = host.nanos();
+            cpuNanos.addAndGet(used);
+            budget.spend((double) used, now);
+            affordableAt = now + budget.nanosUntil(0, now);
+            result.done = true;
+          });
+      return result;
+    }
+
+    private void saveIf(boolean due, M ready) {
+      if (due && steps != savedSteps) {
+        store.save(request, ready);
+        savedSteps = steps;
+        savedAt = host.nanos();
+      }
+    }
+
+    void retire() {
+      M ready = model;
+      model = null;
+      if (ready != null) {
+        problem = "it was unloaded to make way for another model";
+        guarded(
+            () -> {
+              saveIf(true, ready);
+              ready.close();
+            });
+      }
+    }
+
+    private void guarded(Runnable work) {
+      try {
+        work.run();
+      } catch (RuntimeException | LinkageError e) {
+        model = null;
+        problem =
+            Objects.requireNonNullElse(e.getMessage(), e.toString())
+                .lines()
+                .findFirst()
+                .orElse("unknown");
+        LOG.warn(
+            "model {} is unavailable, so a fixed rule decides: {}",
+            Text.printable(key),
+            Text.printable(problem));
+        LOG.debug("cause", e);
+      }
+    }
+
+    Status.LearnerStatus status() {
+      return new Status.LearnerStatus(
+          key,
+          isReady() ? "ready" : problem.isEmpty() ? "loading" : "failed",
+          steps,
+          (double) cpuNanos.get() / SECOND,
+          problem);
+    }
+  }
+}

@@ -1,0 +1,117 @@
+package tierd.engine;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tierd.learn.Checkpoint;
+import tierd.learn.Trainable;
+import tierd.linux.IoErrors;
+import tierd.policy.Learning;
+import tierd.text.BadInputException;
+
+/** Where models begin and where their progress is kept. Only the learning thread uses it. */
+public final class ModelStore {
+  private static final Logger LOG = LoggerFactory.getLogger(ModelStore.class);
+
+  private final @Nullable Path directory;
+  private boolean lastSaveFailed;
+
+  /** With no directory, nothing is kept. */
+  public ModelStore(@Nullable Path directory) {
+    this.directory = directory;
+  }
+
+  private @Nullable Path fileOf(Learning.Request<?> request) {
+    if (directory == null || request.start() != null) {
+      return null;
+    }
+    String name = request.name().replaceAll("[^A-Za-z0-9_-]", "_");
+    boolean faithful = name.equals(request.name()) && name.length() <= 100;
+    return directory.resolve(
+        (faithful
+                ? name
+                : name.substring(0, Math.min(100, name.length()))
+                    + "-"
+                    + Integer.toHexString(request.name().hashCode()))
+            + ".ckpt");
+  }
+
+  /** Loads the named file, else the stored progress, else the shipped weights if there are any. */
+  void restore(Learning.Request<?> request, Trainable model) {
+    Path start = request.start();
+    if (start != null) {
+      try {
+        model.restore(Checkpoint.read(start, request.kind()));
+        return;
+      } catch (IOException e) {
+        throw BadInputException.at(start, 0, IoErrors.cause(e));
+      } catch (IllegalArgumentException e) {
+        throw BadInputException.at(start, 0, String.valueOf(e.getMessage()));
+      }
+    }
+    Path stored = fileOf(request);
+    if (stored == null || !Files.exists(stored) || !restoreStored(stored, request.kind(), model)) {
+      restoreShipped(request.kind(), model);
+    }
+  }
+
+  private static boolean restoreStored(Path file, String kind, Trainable model) {
+    try {
+      model.restore(Checkpoint.read(file, kind));
+      LOG.info("resumed from {} after {} training steps", file, model.trainingSteps());
+      return true;
+    } catch (IOException | IllegalArgumentException e) {
+      LOG.warn(
+          "cannot use {}: {}; {}; starting from the shipped weights",
+          file,
+          e.getMessage(),
+          keepAside(file));
+      return false;
+    }
+  }
+
+  private static String keepAside(Path file) {
+    Path aside = file.resolveSibling(file.getFileName() + ".unusable");
+    for (int copy = 2; Files.exists(aside); copy++) {
+      aside = file.resolveSibling(file.getFileName() + ".unusable." + copy);
+    }
+    try {
+      return "kept it as " + Files.move(file, aside);
+    } catch (IOException e) {
+      return "cannot move it aside: " + IoErrors.cause(e);
+    }
+  }
+
+  private static void restoreShipped(String kind, Trainable model) {
+    try (InputStream shipped = ModelStore.class.getResourceAsStream("/models/" + kind + ".ckpt")) {
+      if (shipped != null) {
+        // Steps count what this host has taught the model.
+        model.restore(new Checkpoint(kind, 0, Checkpoint.read(shipped, kind).weights()));
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+
+  void save(Learning.Request<?> request, Trainable model) {
+    Path file = fileOf(request);
+    if (file == null) {
+      return;
+    }
+    try {
+      Files.createDirectories(directory);
+      new Checkpoint(request.kind(), model.trainingSteps(), model.weights()).write(file);
+      lastSaveFailed = false;
+    } catch (IOException e) {
+      if (!lastSaveFailed) {
+        LOG.warn("cannot save {}: {}; learning goes on in memory", file, IoErrors.cause(e));
+      }
+      lastSaveFailed = true;
+    }
+  }
+}

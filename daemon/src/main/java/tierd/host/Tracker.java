@@ -1,0 +1,27 @@
+package tierd.host;
+
+import org.jspecify.annotations.Nullable;
+
+/** A source of accessed bits. */
+public interface Tracker extends AutoCloseable {
+  String name();
+
+  /** Returns null if the process has gone or cannot be watched. */
+  @Nullable AddressSpace attach(ProcessSnapshot process);
+
+  /**
+   * Returns how often the tracker's knowledge is renewed, or zero if each read is fresh. A tracker
+   * with a period ignores requests to clear and answers from its latest observation.
+   */
+  default long periodNanos() {
+    return 0;
+  }
+
+  /** Returns the CPU time used so far outside the caller's thread. */
+  default long backgroundCpuNanos() {
+    return 0;
+  }
+
+  @Override
+  default void close() {}
+}

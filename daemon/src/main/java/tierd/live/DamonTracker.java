@@ -1,0 +1,90 @@
+package tierd.live;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.Comparator;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tierd.host.PageState;
+import tierd.host.ProcessSnapshot;
+import tierd.host.Units;
+import tierd.linux.Kdamond;
+import tierd.linux.SystemFiles;
+
+/** Accesses by region, from a kdamond of our own. */
+final class DamonTracker extends PeriodicTracker {
+  private static final Logger LOG = LoggerFactory.getLogger(DamonTracker.class);
+
+  /** Each target costs a scheme and a dozen sysfs writes whenever the set changes. */
+  private static final int MOST_TARGETS = 64;
+
+  private final Kdamond kdamond;
+
+  DamonTracker(SystemFiles files, double cpuShare) throws IOException {
+    super(files, cpuShare);
+    kdamond = new Kdamond(files);
+  }
+
+  @Override
+  public String name() {
+    return "damon";
+  }
+
+  @Override
+  Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched) throws IOException {
+    // Oldest first: DAMON matches targets by position, and the long-lived keep theirs.
+    List<ProcessSnapshot.Id> targets =
+        watched.stream()
+            .sorted(
+                Comparator.comparingLong(
+                    process ->
+                        -process.layout().bytesByNode().values().stream()
+                            .mapToLong(Long::longValue)
+                            .sum()))
+            .limit(MOST_TARGETS)
+            .map(ProcessSnapshot::id)
+            .filter(id -> ProcessCache.isRunning(files, id))
+            .sorted(
+                Comparator.comparingLong(ProcessSnapshot.Id::startTime)
+                    .thenComparingInt(ProcessSnapshot.Id::pid))
+            .toList();
+    kdamond.watch(targets.stream().map(ProcessSnapshot.Id::pid).toList());
+    Map<ProcessSnapshot.Id, Observation> observations = new HashMap<>();
+    if (!targets.isEmpty()) {
+      List<List<Kdamond.Region>> regions = kdamond.awaitRegions();
+      for (int i = 0; i < targets.size(); i++) {
+        observations.put(targets.get(i), observationOf(regions.get(i)));
+      }
+    }
+    return observations;
+  }
+
+  /** A page reads as accessed as often as its region's samples were, which keeps frequencies. */
+  static Observation observationOf(List<Kdamond.Region> regions) {
+    long[] starts = regions.stream().mapToLong(Kdamond.Region::start).toArray();
+    return (address, draw) -> {
+      int found = Arrays.binarySearch(starts, address);
+      int index = found >= 0 ? found : -found - 2;
+      boolean accessed =
+          index >= 0
+              && address < regions.get(index).end()
+              && Units.uniform(address ^ Units.scramble(draw)) * Kdamond.SAMPLES_PER_AGGREGATION
+                  < regions.get(index).accesses();
+      return accessed ? PageState.ACCESSED : 0;
+    };
+  }
+
+  @Override
+  public void close() {
+    super.close();
+    try {
+      kdamond.close();
+    } catch (IOException e) {
+      LOG.warn(
+          "our kdamond is still set up, and the next start will remove it: {}", e.getMessage());
+    }
+  }
+}

@@ -1,0 +1,154 @@
+package tierd.live;
+
+import static tierd.host.Units.HUGE_PAGE;
+import static tierd.host.Units.PAGE;
+
+import java.io.IOException;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+import tierd.host.PageState;
+import tierd.host.RunSink;
+import tierd.linux.MovePages;
+import tierd.linux.SystemFiles;
+import tierd.linux.WordFile;
+
+/**
+ * Presence, node and size of pages without the module: from {@code pagemap}, {@code kpageflags} and
+ * querying {@code move_pages}. It belongs to one thread.
+ */
+final class PageLocator {
+  static final long PRESENT = 1L << 63;
+  static final long SOFT_DIRTY = 1L << 55;
+
+  private static final long EXCLUSIVE = 1L << 56;
+  private static final long FRAME = (1L << 55) - 1;
+  private static final long HEAD = 1L << 15;
+  private static final long TAIL = 1L << 16;
+  private static final long ZERO_PAGE = 1L << 24;
+  private static final int HUGE_FRAMES = 512;
+  private static final int NOT_CACHED = -1;
+
+  private final WordFile.Words scratch = new WordFile.Words();
+  private final long[] entries = new long[WordFile.Words.CAPACITY];
+  private final long[] oneWord = new long[1];
+  private final int[] oneStatus = new int[1];
+  private final @Nullable WordFile pageFlags;
+
+  /** The node of each 2 MiB of physical memory, plus one; a query per page would be far slower. */
+  private short[] nodesByBlock = new short[0];
+
+  PageLocator(SystemFiles files) {
+    WordFile opened;
+    try {
+      opened = new WordFile(files.path("proc/kpageflags"));
+    } catch (IOException hidden) {
+      // Every page then counts as a base page; the kernel still moves huge ones whole.
+      opened = null;
+    }
+    pageFlags = opened;
+  }
+
+  /** Visits the raw entries of a range for as long as the visitor returns true. */
+  interface EntryVisitor {
+    boolean visit(long address, long[] entries, int count);
+  }
+
+  void readEntries(WordFile pagemap, long start, long end, EntryVisitor visitor) {
+    for (long at = start; at < end; ) {
+      long stop = Math.min(end, (at + entries.length * PAGE) & -HUGE_PAGE);
+      int count = pagemap.read(at / PAGE, (int) ((stop - at) / PAGE), scratch, entries);
+      if (count == 0 || !visitor.visit(at, entries, count)) {
+        return;
+      }
+      at += count * PAGE;
+    }
+  }
+
+  void locate(int pid, WordFile pagemap, long start, long end, RunSink sink) {
+    readEntries(
+        pagemap,
+        start,
+        end,
+        (base, words, count) -> {
+          int runStart = 0;
+          int runState = 0;
+          for (int i = 0; i < count; ) {
+            long address = base + i * PAGE;
+            int state =
+                stateOf(pid, pagemap, address, words[i], i == 0 || address % HUGE_PAGE == 0);
+            if (state != runState) {
+              emit(sink, base + runStart * PAGE, address, runState);
+              runStart = i;
+              runState = state;
+            }
+            i +=
+                PageState.has(state, PageState.HUGE)
+                    ? (int) ((HUGE_PAGE - address % HUGE_PAGE) / PAGE)
+                    : 1;
+          }
+          emit(sink, base + runStart * PAGE, base + count * PAGE, runState);
+          return true;
+        });
+  }
+
+  private static void emit(RunSink sink, long start, long end, int state) {
+    if (state != 0) {
+      sink.accept(start, end, state);
+    }
+  }
+
+  int stateAt(int pid, WordFile pagemap, long address) {
+    return stateOf(pid, pagemap, address, word(pagemap, address / PAGE), true);
+  }
+
+  private int stateOf(int pid, WordFile pagemap, long address, long entry, boolean mayBeHuge) {
+    if ((entry & PRESENT) == 0) {
+      return 0;
+    }
+    long frame = entry & FRAME;
+    int node = nodeOf(pid, pagemap, address, frame);
+    if (node < 0) {
+      return 0;
+    }
+    boolean aligned = frame != 0 && (frame - address / PAGE) % HUGE_FRAMES == 0;
+    return PageState.onNode(node)
+        | ((entry & EXCLUSIVE) == 0 ? PageState.SHARED : 0)
+        | (mayBeHuge && aligned && isHuge(frame) ? PageState.HUGE : 0);
+  }
+
+  /** A compound page is at least 2 MiB if the middle of the block is still its tail. */
+  private boolean isHuge(long frame) {
+    if (pageFlags == null) {
+      return false;
+    }
+    long first = frame & -HUGE_FRAMES;
+    long flags = word(pageFlags, first);
+    return (flags & (HEAD | TAIL)) != 0
+        && (flags & ZERO_PAGE) == 0
+        && (word(pageFlags, first + HUGE_FRAMES / 2) & TAIL) != 0;
+  }
+
+  private int nodeOf(int pid, WordFile pagemap, long address, long frame) {
+    int block = (int) (frame / HUGE_FRAMES);
+    int cached = frame != 0 && block < nodesByBlock.length ? nodesByBlock[block] - 1 : NOT_CACHED;
+    if (cached != NOT_CACHED) {
+      return cached;
+    }
+    oneWord[0] = address;
+    int node = MovePages.query(pid, oneWord, 1, oneStatus) == 0 ? oneStatus[0] : -1;
+    // The page may have moved between the two looks.
+    if (node >= 0
+        && frame != 0
+        && (word(pagemap, address / PAGE) & (PRESENT | FRAME)) == (PRESENT | frame)) {
+      if (block >= nodesByBlock.length) {
+        nodesByBlock = Arrays.copyOf(nodesByBlock, block + block / 4 + 1);
+      }
+      nodesByBlock[block] = (short) (node + 1);
+    }
+    return node;
+  }
+
+  private long word(WordFile file, long index) {
+    return file.read(index, 1, scratch, oneWord) == 1 ? oneWord[0] : 0;
+  }
+}

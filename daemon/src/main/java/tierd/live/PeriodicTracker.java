@@ -1,0 +1,208 @@
+package tierd.live;
+
+import static tierd.host.Units.PAGE;
+import static tierd.host.Units.SECOND;
+
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tierd.host.AddressSpace;
+import tierd.host.PageState;
+import tierd.host.ProcessSnapshot;
+import tierd.host.RunSink;
+import tierd.host.TokenBucket;
+import tierd.linux.ProcessFiles;
+import tierd.linux.SystemFiles;
+import tierd.linux.Vma;
+import tierd.linux.WordFile;
+
+/**
+ * A tracker that observes on a thread of its own and lets the engine read the latest result, with
+ * placement from {@link PageLocator}. It rests between observations to stay within its CPU share.
+ */
+abstract class PeriodicTracker implements LiveTracker {
+  private static final Logger LOG = LoggerFactory.getLogger(PeriodicTracker.class);
+  private static final long PERIOD = SECOND;
+
+  final SystemFiles files;
+
+  private final PageLocator engineLocator;
+  private final PageLocator workerLocator;
+  private final double cpuShare;
+  private final Thread thread = new Thread(this::observeUntilClosed, "tracker");
+  private volatile List<ProcessSnapshot> processes = List.of();
+  private volatile Map<ProcessSnapshot.Id, Observation> observations = Map.of();
+  private volatile long periodNanos = PERIOD;
+  private volatile long cpuNanos;
+  private volatile boolean closed;
+
+  PeriodicTracker(SystemFiles files, double cpuShare) {
+    this.files = files;
+    this.cpuShare = cpuShare;
+    engineLocator = new PageLocator(files);
+    workerLocator = new PageLocator(files);
+    thread.setDaemon(true);
+  }
+
+  /** Watches the processes for a while. Called on the tracker's thread. */
+  abstract Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched)
+      throws IOException;
+
+  final PeriodicTracker start() {
+    thread.start();
+    return this;
+  }
+
+  private void observeUntilClosed() {
+    TokenBucket budget = new TokenBucket(cpuShare * SECOND, 4.0 * SECOND, System.nanoTime());
+    String lastProblem = "";
+    while (!closed) {
+      long start = System.nanoTime();
+      try {
+        observations = observe(processes);
+        lastProblem = "";
+      } catch (IOException e) {
+        if (!closed && !lastProblem.equals(e.getMessage())) {
+          LOG.warn("the {} tracker missed an observation: {}", name(), e.getMessage());
+        }
+        lastProblem = String.valueOf(e.getMessage());
+      }
+      long now = System.nanoTime();
+      long used = LiveHost.threadCpuNanos();
+      budget.spend((double) (used - cpuNanos), now);
+      cpuNanos = used;
+      long rest = Math.max(budget.nanosUntil(0, now), start + PERIOD * 9 / 10 - now);
+      periodNanos = Math.max(PERIOD, now - start + rest);
+      LockSupport.parkNanos(rest);
+    }
+  }
+
+  @Override
+  public final void follow(List<ProcessSnapshot> latest) {
+    processes = latest;
+  }
+
+  @Override
+  public final long periodNanos() {
+    return periodNanos;
+  }
+
+  @Override
+  public final long backgroundCpuNanos() {
+    return cpuNanos;
+  }
+
+  @Override
+  public final void findPresent(int pid, Vma vma, RunSink sink) {
+    long[] unfound = {vma.residentBytes()};
+    try (WordFile pagemap = openPagemap(pid)) {
+      workerLocator.readEntries(
+          pagemap,
+          vma.start(),
+          vma.end(),
+          (base, entries, count) -> {
+            for (int i = 0; i < count; i++) {
+              if ((entries[i] & PageLocator.PRESENT) != 0) {
+                sink.accept(base + i * PAGE, base + (i + 1) * PAGE, 0);
+                unfound[0] -= PAGE;
+              }
+            }
+            // pagemap spells out every absent page, so stop at the last present one.
+            return unfound[0] > 0;
+          });
+    } catch (IOException gone) {
+      // It has no pages to report.
+    }
+  }
+
+  final WordFile openPagemap(int pid) throws IOException {
+    return new WordFile(new ProcessFiles(files, pid).path("pagemap"));
+  }
+
+  @Override
+  public final @Nullable AddressSpace attach(ProcessSnapshot process) {
+    try {
+      return new Watched(process.id(), openPagemap(process.id().pid()));
+    } catch (IOException gone) {
+      return null;
+    }
+  }
+
+  @Override
+  public void close() {
+    closed = true;
+    LockSupport.unpark(thread);
+    try {
+      thread.join(5000);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+
+  private final class Watched implements AddressSpace {
+    private final ProcessSnapshot.Id id;
+    private final WordFile pagemap;
+    private long reads;
+
+    Watched(ProcessSnapshot.Id id, WordFile pagemap) {
+      this.id = id;
+      this.pagemap = pagemap;
+    }
+
+    private Observation observation() {
+      // Of a process not yet observed, nothing may be taken for idle.
+      return observations.getOrDefault(id, (address, draw) -> PageState.UNSEEN_USE);
+    }
+
+    @Override
+    public void sample(long[] addresses, int from, int to, int[] states, boolean clear) {
+      Observation observation = observation();
+      reads++;
+      // Arming has no effect here, and no policy reads the states that it returns.
+      for (int i = from; i < to && !clear; i++) {
+        int state = engineLocator.stateAt(id.pid(), pagemap, addresses[i]);
+        states[i] =
+            state == 0
+                ? 0
+                : state | observation.flags(addresses[i] & -PageState.pageBytes(state), reads);
+      }
+    }
+
+    @Override
+    public void scan(long start, long end, boolean clear, RunSink sink) {
+      Observation observation = observation();
+      long draw = ++reads;
+      engineLocator.locate(
+          id.pid(),
+          pagemap,
+          start,
+          end,
+          (from, to, state) -> {
+            long page = PageState.pageBytes(state);
+            long runStart = from;
+            int runFlags = observation.flags(from & -page, draw);
+            for (long at = (from & -page) + page; at < to; at += page) {
+              int flags = observation.flags(at, draw);
+              if (flags != runFlags) {
+                sink.accept(runStart, at, state | runFlags);
+                runStart = at;
+                runFlags = flags;
+              }
+            }
+            sink.accept(runStart, to, state | runFlags);
+          });
+    }
+
+    @Override
+    public void rearm() {}
+
+    @Override
+    public void close() {
+      pagemap.close();
+    }
+  }
+}

@@ -1,0 +1,182 @@
+package tierd.live;
+
+import static java.util.Objects.requireNonNull;
+import static tierd.host.Units.MILLISECOND;
+import static tierd.host.Units.PAGE;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.Objects;
+import java.util.PriorityQueue;
+import java.util.Queue;
+import java.util.TreeMap;
+import java.util.concurrent.locks.LockSupport;
+import java.util.function.ToLongFunction;
+import tierd.host.Mapping;
+import tierd.host.PageState;
+import tierd.host.ProcessSnapshot;
+import tierd.linux.ProcessFiles;
+import tierd.linux.SystemFiles;
+import tierd.linux.WordFile;
+
+/**
+ * Writes page by page, from soft-dirty bits, and reads only per mapping, from {@code smaps}. A
+ * mapping with more referenced than written is being read somewhere, and is kept from demotion.
+ */
+final class ProcfsTracker extends PeriodicTracker {
+  private static final long LONGEST_WINDOW = 500 * MILLISECOND;
+
+  /** A mapping stays protected for this many observations after reads were seen in it. */
+  private static final int READ_MEMORY = 8;
+
+  /** The two sets of bits cannot be cleared or read at the same instant. */
+  private static final double READ_TOLERANCE = 1.05;
+
+  private final PageLocator locator;
+  private Map<ProcessSnapshot.Id, Watch> watches = Map.of();
+
+  private static final class Watch {
+    long window = LONGEST_WINDOW / 4;
+    Map<Long, Integer> protectedFor = Map.of();
+  }
+
+  private record Marks(long end, BitSet written, boolean beingRead) {}
+
+  ProcfsTracker(SystemFiles files, double cpuShare) throws IOException {
+    super(files, cpuShare);
+    locator = new PageLocator(files);
+    if (!Files.exists(files.path("proc/self/clear_refs"))) {
+      throw new IOException("this kernel has no /proc/PID/clear_refs");
+    }
+  }
+
+  @Override
+  public String name() {
+    return "procfs";
+  }
+
+  @Override
+  Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched) {
+    Map<ProcessSnapshot.Id, Watch> previous = watches;
+    watches = new HashMap<>();
+    Map<ProcessSnapshot.Id, Observation> observations = new HashMap<>();
+    Queue<Map.Entry<Long, ProcessSnapshot>> due = new PriorityQueue<>(Map.Entry.comparingByKey());
+    for (ProcessSnapshot process : watched) {
+      Watch watch = previous.getOrDefault(process.id(), new Watch());
+      watches.put(process.id(), watch);
+      if (clear(process)) {
+        due.add(Map.entry(System.nanoTime() + watch.window, process));
+      }
+    }
+    for (Map.Entry<Long, ProcessSnapshot> next = due.poll(); next != null; next = due.poll()) {
+      LockSupport.parkNanos(next.getKey() - System.nanoTime());
+      ProcessSnapshot process = next.getValue();
+      try (WordFile pagemap = openPagemap(process.id().pid())) {
+        observations.put(
+            process.id(), read(process, pagemap, requireNonNull(watches.get(process.id()))));
+      } catch (IOException gone) {
+        // The next census drops it.
+      }
+    }
+    return observations;
+  }
+
+  private boolean clear(ProcessSnapshot process) {
+    try {
+      if (ProcessCache.isRunning(files, process.id())) {
+        new ProcessFiles(files, process.id().pid()).clearAccessMarks();
+        return true;
+      }
+      return false;
+    } catch (IOException gone) {
+      return false;
+    }
+  }
+
+  private Observation read(ProcessSnapshot process, WordFile pagemap, Watch watch) {
+    NavigableMap<Long, Long> referenced =
+        new TreeMap<>(new ProcessFiles(files, process.id().pid()).referencedBytes());
+    List<Mapping> mappings = process.layout().mappings();
+    List<BitSet> written =
+        mappings.stream().map(mapping -> writtenPages(pagemap, mapping)).toList();
+    // A trimmed reservation is several mappings in one VMA.
+    ToLongFunction<Mapping> vmaOf =
+        mapping -> Objects.requireNonNullElse(referenced.floorKey(mapping.start()), -1L);
+    Map<Long, Long> writtenByVma = new HashMap<>();
+    for (int i = 0; i < mappings.size(); i++) {
+      writtenByVma.merge(
+          vmaOf.applyAsLong(mappings.get(i)), PAGE * written.get(i).cardinality(), Long::sum);
+    }
+    Map<Long, Integer> protectedFor = new HashMap<>();
+    writtenByVma.forEach(
+        (vma, bytes) ->
+            protectedFor.put(
+                vma,
+                referenced.getOrDefault(vma, Long.MAX_VALUE) > READ_TOLERANCE * bytes
+                    ? READ_MEMORY
+                    : watch.protectedFor.getOrDefault(vma, 0) - 1));
+    protectedFor.values().removeIf(observations -> observations <= 0);
+    watch.protectedFor = protectedFor;
+
+    // A window in which nearly everything is written cannot rank anything.
+    double writtenShare =
+        (double) writtenByVma.values().stream().mapToLong(Long::longValue).sum()
+            / Math.max(
+                1,
+                process.layout().bytesByNode().values().stream().mapToLong(Long::longValue).sum());
+    watch.window =
+        Math.max(
+            MILLISECOND,
+            Math.min(
+                LONGEST_WINDOW,
+                writtenShare > 0.4
+                    ? watch.window / 4
+                    : writtenShare < 0.2 ? 2 * watch.window : watch.window));
+
+    long[] starts = mappings.stream().mapToLong(Mapping::start).toArray();
+    Marks[] marks = new Marks[starts.length];
+    Arrays.setAll(
+        marks,
+        i ->
+            new Marks(
+                mappings.get(i).end(),
+                written.get(i),
+                protectedFor.containsKey(vmaOf.applyAsLong(mappings.get(i)))));
+    return (address, draw) -> {
+      int found = Arrays.binarySearch(starts, address);
+      int index = found >= 0 ? found : -found - 2;
+      if (index < 0 || address >= marks[index].end()) {
+        return PageState.UNSEEN_USE;
+      }
+      return (marks[index].written().get((int) ((address - starts[index]) / PAGE))
+              ? PageState.ACCESSED
+              : 0)
+          | (marks[index].beingRead() ? PageState.UNSEEN_USE : 0);
+    };
+  }
+
+  private BitSet writtenPages(WordFile pagemap, Mapping mapping) {
+    BitSet written = new BitSet();
+    long wanted = PageLocator.PRESENT | PageLocator.SOFT_DIRTY;
+    locator.readEntries(
+        pagemap,
+        mapping.start(),
+        mapping.end(),
+        (base, entries, count) -> {
+          int first = (int) ((base - mapping.start()) / PAGE);
+          for (int i = 0; i < count; i++) {
+            if ((entries[i] & wanted) == wanted) {
+              written.set(first + i);
+            }
+          }
+          return true;
+        });
+    return written;
+  }
+}

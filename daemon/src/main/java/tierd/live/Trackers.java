@@ -1,0 +1,54 @@
+package tierd.live;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tierd.config.Config;
+import tierd.linux.Kdamond;
+import tierd.linux.SystemFiles;
+
+/** Opens the configured tracker, or for {@code auto} the best that works here. */
+public final class Trackers {
+  private static final Logger LOG = LoggerFactory.getLogger(Trackers.class);
+
+  private Trackers() {}
+
+  /** The caller holds the instance lock, so a kdamond with our signature is a dead run's. */
+  public static LiveTracker open(SystemFiles files, Config config) throws IOException {
+    try {
+      Kdamond.removeLeftover(files);
+    } catch (IOException e) {
+      LOG.warn("cannot remove the kdamond of an earlier run: {}", e.getMessage());
+    }
+    boolean automatic = config.tracker().equals("auto");
+    List<String> reasons = new ArrayList<>();
+    for (String name :
+        automatic ? List.of("module", "damon", "procfs") : List.of(config.tracker())) {
+      try {
+        LiveTracker tracker = open(name, files, config);
+        LOG.info(
+            "tracker: {} ({})",
+            name,
+            !automatic
+                ? "as configured"
+                : reasons.isEmpty() ? "the first choice" : String.join("; ", reasons));
+        return tracker;
+      } catch (IOException e) {
+        reasons.add(name + " is unavailable: " + e.getMessage());
+      }
+    }
+    throw new IOException(
+        "no tracker can run: " + String.join("; ", reasons) + "; see 'tierd doctor'");
+  }
+
+  private static LiveTracker open(String name, SystemFiles files, Config config)
+      throws IOException {
+    return switch (name) {
+      case "module" -> new ModuleTracker(files, config.tlbFlush());
+      case "damon" -> new DamonTracker(files, config.cpuBudget() / 2).start();
+      default -> new ProcfsTracker(files, config.cpuBudget() / 2).start();
+    };
+  }
+}

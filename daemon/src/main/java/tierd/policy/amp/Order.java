@@ -1,0 +1,8 @@
+package tierd.policy.amp;
+
+/** The ways in which AMP can rank memory. */
+enum Order {
+  LRU,
+  LFU,
+  RANDOM
+}

@@ -1,0 +1,250 @@
+package tierd.policy.auto;
+
+import static tierd.host.Units.HUGE_PAGE;
+import static tierd.host.Units.MILLISECOND;
+import static tierd.host.Units.PAGE;
+import static tierd.host.Units.SECOND;
+
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Deque;
+import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.function.LongUnaryOperator;
+import java.util.stream.IntStream;
+import tierd.host.Units;
+import tierd.policy.Parameter;
+import tierd.policy.Params;
+import tierd.policy.Policy;
+import tierd.policy.PolicyContext;
+import tierd.policy.PolicyType;
+import tierd.policy.Reading;
+
+/**
+ * The default policy: a cheap {@link Survey} at rest, and a page-exact {@link Examination} when
+ * that sees change or a timer runs out. Only an examination moves anything, and only where the
+ * estimated rates say that the move pays. Each one that finds nothing doubles the wait for the
+ * next.
+ */
+public final class AutoPolicy implements Policy {
+  private static final Parameter SURVEY = Parameter.duration("survey-interval", "500ms");
+  private static final Parameter LONGEST_REST = Parameter.duration("longest-rest", "60s");
+  private static final Parameter MIN_GAIN = Parameter.number("min-gain", 0.5, 0, 1e9);
+  private static final Parameter FOCUS = Parameter.count("focus-units", 1024, 16, 65_536);
+
+  public static final PolicyType TYPE =
+      new PolicyType(
+          "auto",
+          List.of(SURVEY, LONGEST_REST, MIN_GAIN, FOCUS),
+          (context, params) -> new AutoPolicy(context, params, true));
+  public static final PolicyType OBSERVE =
+      new PolicyType(
+          "observe", List.of(SURVEY), (context, params) -> new AutoPolicy(context, params, false));
+
+  private static final long SHORTEST_ROUND = 100 * MILLISECOND;
+  private static final long SHORTEST_REST = SECOND;
+
+  /** The survey needs this many rounds to bring the windows into range. */
+  private static final int TUNING_ROUNDS = 3;
+
+  /** How long a plan may take before fresh evidence replaces it. */
+  private static final long PLAN_LIFETIME = 10 * SECOND;
+
+  /** Moving less than this share of the examined memory is tidying, not a sign of change. */
+  private static final double NOTABLE_SHARE = 0.005;
+
+  private final PolicyContext context;
+  private final boolean moves;
+  private final long surveyNanos;
+  private final long longestRest;
+  private final double minGain;
+  private final int focusUnits;
+  private final Windows windows = new Windows();
+  private final Survey survey;
+  private final ChangeDetector detector = new ChangeDetector();
+
+  /** The rest of the current round or examination; each step returns the wait after it. */
+  private final Deque<LongUnaryOperator> steps = new ArrayDeque<>();
+
+  private BitSet promotedUnits = new BitSet();
+  private long surveys;
+  private long examinations;
+  private long examinedAt;
+  private long rest;
+  private boolean changed;
+
+  private AutoPolicy(PolicyContext context, Params params, boolean moves) {
+    this.context = context;
+    this.moves = moves;
+    surveyNanos = params.nanos(SURVEY);
+    longestRest = params.nanos(LONGEST_REST);
+    minGain = params.number(MIN_GAIN);
+    focusUnits = params.count(FOCUS);
+    survey = new Survey(context, windows);
+  }
+
+  @Override
+  public long step(long now) {
+    if (steps.isEmpty()) {
+      // Long windows find lukewarm pages; they can wait until the hot ones are in place.
+      windows.limitTo(Math.max(2 * SHORTEST_ROUND, Math.min(surveyNanos, rest / 16)));
+      if (isExaminationDue(now)) {
+        queueExamination();
+      } else {
+        queueSurvey(now);
+      }
+    }
+    return steps.removeFirst().applyAsLong(now);
+  }
+
+  @Override
+  public boolean isObserving() {
+    return !steps.isEmpty();
+  }
+
+  private boolean isExaminationDue(long now) {
+    if (!moves || surveys < TUNING_ROUNDS || context.tiers().count() < 2) {
+      return false;
+    } else if (!context.plan().isEmpty()) {
+      return now - examinedAt >= PLAN_LIFETIME;
+    }
+    long wait =
+        context.tiers().excessBytes() > context.tiers().allowanceBytes() / 100
+            ? Math.min(rest, 4 * SHORTEST_REST)
+            : rest;
+    return changed || now - examinedAt >= wait;
+  }
+
+  private long window(int size) {
+    return context.trackerPeriodNanos() > 0 ? context.trackerPeriodNanos() : windows.nanos(size);
+  }
+
+  private void queueSurvey(long start) {
+    survey.begin();
+    for (int size : new int[] {Windows.HUGE, Windows.BASE}) {
+      if (survey.hasProbes(size)) {
+        steps.add(
+            now -> {
+              survey.arm(size);
+              return window(size);
+            });
+        steps.add(
+            now -> {
+              survey.read(size);
+              noteChange(size, now);
+              return 0;
+            });
+      }
+    }
+    steps.add(
+        now -> {
+          boolean hurry = ++surveys < TUNING_ROUNDS || isExaminationDue(now);
+          return hurry ? 0 : Math.max(0, start + surveyNanos - now);
+        });
+  }
+
+  private void noteChange(int size, long now) {
+    if (!context.plan().isEmpty()) {
+      detector.reset();
+    } else if (detector.sawShift(size, survey.tally(size))) {
+      changed = true;
+    } else if (ChangeDetector.sawStreak(survey.tally(size)) && now - examinedAt >= rest / 4) {
+      changed = true;
+    }
+  }
+
+  private void queueExamination() {
+    context.plan().clear();
+    int[] units =
+        Focus.choose(
+            survey,
+            context.tiers(),
+            focusUnits,
+            promotedUnits,
+            Units.scramble(context.seed() + examinations++));
+    Examination examination =
+        new Examination(survey.index(), units, context.tiers(), context.movesSharedPages());
+    int[] sizes = IntStream.of(Windows.HUGE, Windows.BASE).filter(examination::has).toArray();
+    long period = context.trackerPeriodNanos();
+    long roundNanos =
+        Math.max(SHORTEST_ROUND, Arrays.stream(sizes).mapToLong(this::window).max().orElse(0));
+    // A size whose window is about a round long is read and cleared in one scan.
+    IntPredicate continuous = size -> period > 0 || 2 * window(size) > roundNanos;
+    for (int round = 0; round < Examination.ROUNDS; round++) {
+      queueRound(examination, sizes, round, roundNanos, continuous);
+    }
+    steps.add(
+        now -> {
+          decide(examination, now);
+          return 0;
+        });
+  }
+
+  private void queueRound(
+      Examination examination, int[] sizes, int round, long roundNanos, IntPredicate continuous) {
+    long idle = roundNanos;
+    for (int size : sizes) {
+      if (continuous.test(size) && round == 0) {
+        steps.addFirst(
+            now -> {
+              examination.arm(size, now);
+              return 0;
+            });
+      } else if (!continuous.test(size)) {
+        idle -= window(size);
+        steps.add(
+            now -> {
+              examination.arm(size, now);
+              return window(size);
+            });
+        steps.add(read(examination, size, round, false));
+      }
+    }
+    long pause = idle;
+    steps.add(now -> pause);
+    Arrays.stream(sizes)
+        .filter(continuous)
+        .forEach(size -> steps.add(read(examination, size, round, true)));
+  }
+
+  private static LongUnaryOperator read(
+      Examination examination, int size, int round, boolean rearm) {
+    return now -> {
+      examination.read(size, round, rearm, now);
+      return 0;
+    };
+  }
+
+  private void decide(Examination examination, long now) {
+    long movedPages = 0;
+    // Memory can go offline during an examination and take a tier with it.
+    if (examination.tierCount() == context.tiers().count()) {
+      MoveWriter writer = new MoveWriter(examination, survey, context.plan());
+      for (Exchange.Parcel parcel :
+          Exchange.plan(Cohort.of(examination), context.tiers(), minGain)) {
+        writer.write(parcel);
+        movedPages += parcel.pages;
+      }
+      promotedUnits = writer.promotedUnits();
+    }
+    for (int slot = 0; slot < examination.slots(); slot++) {
+      survey.learn(examination.unit(slot), examination.state(slot));
+    }
+    boolean notable =
+        movedPages * PAGE
+            > NOTABLE_SHARE * Math.min(context.tiers().residentBytes(), focusUnits * HUGE_PAGE);
+    rest = Math.min(longestRest, notable ? SHORTEST_REST : Math.max(2 * SHORTEST_REST, 2 * rest));
+    examinedAt = now;
+    changed = false;
+    detector.reset();
+  }
+
+  @Override
+  public List<Reading> readings() {
+    return List.of(
+        Reading.of("auto_examinations_total", (double) examinations),
+        Reading.of("auto_window_seconds", "page", "base", (double) window(Windows.BASE) / SECOND),
+        Reading.of("auto_window_seconds", "page", "huge", (double) window(Windows.HUGE) / SECOND));
+  }
+}

@@ -1,0 +1,85 @@
+package tierd.policy.auto;
+
+import static tierd.host.Units.PAGE;
+
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.Comparator;
+import java.util.stream.IntStream;
+import tierd.policy.Move;
+import tierd.policy.MovePlan;
+
+/**
+ * Picks which members of each cohort make up its parcels, and writes them into the plan as ranges.
+ */
+final class MoveWriter {
+  private final Examination examination;
+  private final MovePlan plan;
+  private final int[] slotsColdestFirst;
+  private final long[] taken;
+  private final BitSet promotedUnits = new BitSet();
+
+  /** Among equals, the survey's longer memory decides: victims come from long-idle units. */
+  MoveWriter(Examination examination, Survey survey, MovePlan plan) {
+    this.examination = examination;
+    this.plan = plan;
+    taken = new long[examination.slots() * Examination.WORDS];
+    slotsColdestFirst =
+        IntStream.range(0, examination.slots())
+            .boxed()
+            .sorted(Comparator.comparingDouble(slot -> survey.heat(examination.unit(slot))))
+            .mapToInt(slot -> slot)
+            .toArray();
+  }
+
+  BitSet promotedUnits() {
+    return promotedUnits;
+  }
+
+  void write(Exchange.Parcel parcel) {
+    Cohort cohort = parcel.cohort;
+    boolean promotes = parcel.tier < cohort.tier();
+    long left = parcel.pages;
+    for (int i = 0; i < slotsColdestFirst.length && left > 0; i++) {
+      int slot = slotsColdestFirst[promotes ? slotsColdestFirst.length - 1 - i : i];
+      if (Windows.sizeOf(examination.state(slot)) != cohort.size()) {
+        continue;
+      }
+      long[] words = new long[Examination.WORDS];
+      Arrays.setAll(
+          words,
+          w ->
+              cohort.membersOf(examination, slot * Examination.WORDS + w)
+                  & ~taken[slot * Examination.WORDS + w]);
+      BitSet members = BitSet.valueOf(words);
+      for (int from = members.nextSetBit(0); from >= 0 && left > 0; ) {
+        int to = (int) Math.min(members.nextClearBit(from), from + left);
+        add(slot, from, to, parcel, promotes);
+        left -= to - from;
+        from = members.nextSetBit(to);
+      }
+    }
+  }
+
+  private void add(int slot, int fromPage, int toPage, Exchange.Parcel parcel, boolean promotes) {
+    for (int page = fromPage; page < toPage; page++) {
+      taken[slot * Examination.WORDS + page / Long.SIZE] |= 1L << page;
+    }
+    int unit = examination.unit(slot);
+    long base = examination.index().start(unit);
+    double rate = parcel.cohort.rate();
+    // Lower tiers empty first, to make room for what comes down from above.
+    double priority = promotes ? rate : parcel.cohort.tier() + 1 / (2 + rate);
+    plan.add(
+        new Move(
+            examination.index().space(unit),
+            base + fromPage * PAGE,
+            base + toPage * PAGE,
+            parcel.tier,
+            promotes ? Move.Reason.HOT : Move.Reason.COLD,
+            priority));
+    if (promotes) {
+      promotedUnits.set(unit);
+    }
+  }
+}

@@ -1,0 +1,52 @@
+package tierd.policy.auto;
+
+import static tierd.host.Units.HUGE_PAGE;
+import static tierd.host.Units.MICROSECOND;
+import static tierd.host.Units.MILLISECOND;
+import static tierd.host.Units.PAGE;
+
+import tierd.host.PageState;
+
+/**
+ * How long to wait between clearing an accessed bit and reading it, for base and for huge pages.
+ *
+ * <p>One bit says nothing once every page has set it, and a huge page sets it 512 times sooner.
+ * Each window therefore shrinks until only part of the memory is found accessed.
+ */
+final class Windows {
+  static final int BASE = 0;
+  static final int HUGE = 1;
+  static final int SIZES = 2;
+
+  private static final long SHORTEST = 50 * MICROSECOND;
+  private static final int FEWEST_PROBES = 16;
+
+  private final double[] nanos = {100.0 * MILLISECOND, 4.0 * MILLISECOND};
+  private long longest = Long.MAX_VALUE;
+
+  static int sizeOf(int state) {
+    return PageState.pageBytes(state) > PAGE ? HUGE : BASE;
+  }
+
+  static long pagesOf(int size) {
+    return size == HUGE ? HUGE_PAGE / PAGE : 1;
+  }
+
+  long nanos(int size) {
+    return Math.min(longest, (long) nanos[size]);
+  }
+
+  void limitTo(long longest) {
+    this.longest = longest;
+  }
+
+  /** Steers towards finding about half as much accessed as the fast tier can hold. */
+  void adapt(int size, int hits, int probes, double fastRatio) {
+    if (probes >= FEWEST_PROBES) {
+      double wanted = Math.max(0.05, Math.min(0.35, fastRatio / 2));
+      double found = (hits + 0.5) / (probes + 1);
+      double factor = Math.log1p(-wanted) / Math.log1p(-found);
+      nanos[size] = Math.max(SHORTEST, nanos(size) * Math.max(0.125, Math.min(2, factor)));
+    }
+  }
+}

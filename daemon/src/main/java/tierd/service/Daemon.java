@@ -1,0 +1,168 @@
+package tierd.service;
+
+import static tierd.host.Units.SECOND;
+
+import java.io.IOException;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tierd.config.Config;
+import tierd.host.Topology;
+import tierd.linux.KernelText;
+import tierd.linux.NumaNodes;
+import tierd.linux.SystemFiles;
+import tierd.linux.SystemdNotifier;
+import tierd.live.Ladders;
+import tierd.policy.Reading;
+import tierd.status.Status;
+import tierd.text.BadInputException;
+import tierd.text.Json;
+import tierd.text.Text;
+
+/** {@code tierd run}: the engine with its signals, sockets and systemd notifications. */
+public final class Daemon {
+  private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
+  private static final long STALLED_AFTER = 30 * SECOND;
+
+  private final Config initial;
+  private final Supplier<Config> source;
+  private final EngineRunner runner;
+  private final SystemdNotifier systemd = new SystemdNotifier();
+  private volatile boolean configIsGood = true;
+  private @Nullable Metrics metrics;
+
+  private Daemon(Config initial, Supplier<Config> source, EngineRunner runner) {
+    this.initial = initial;
+    this.source = source;
+    this.runner = runner;
+  }
+
+  /** Runs until SIGTERM or SIGINT. The source is read again on each reload. */
+  @SuppressWarnings("try")
+  public static void run(Supplier<Config> source, boolean dryRun) throws IOException {
+    Config config = source.get();
+    Topology topology = requireTiers(config);
+    try (InstanceLock lock = new InstanceLock(config.controlSocket());
+        EngineRunner runner = new EngineRunner(config, topology, dryRun)) {
+      Daemon daemon = new Daemon(config, source, runner);
+      Signals.onStop(runner::stop);
+      Signals.on("HUP", daemon::reload);
+      try (HttpEndpoint http = daemon.listen();
+          ControlSocket control = new ControlSocket(config.controlSocket(), daemon::answer)) {
+        if (KernelText.number(SystemFiles.LIVE.read("proc/sys/kernel/numa_balancing"), 0) != 0) {
+          LOG.warn(
+              "kernel NUMA balancing is on and will undo tierd's placement; turn it off with:"
+                  + " sysctl kernel.numa_balancing=0");
+        }
+        LOG.info(
+            "running with {} groups on ladder {}{}",
+            config.groups().size(),
+            topology.ladderFrom(0).rungs(),
+            dryRun ? "; dry run, nothing will move" : "");
+        runner.run(() -> daemon.systemd.send("READY=1\nWATCHDOG=1"));
+        daemon.systemd.send("STOPPING=1");
+      }
+    }
+    LOG.info("stopped");
+  }
+
+  public static Topology requireTiers(Config config) throws IOException {
+    Topology topology = Ladders.of(NumaNodes.read(SystemFiles.LIVE), config.tiers());
+    for (int node : config.tiers().stream().flatMap(List::stream).toList()) {
+      if (!topology.nodes().contains(node)) {
+        LOG.warn("'tiers' names node {}, which has no usable memory here", node);
+      }
+    }
+    if (!topology.hasTiers()) {
+      throw new IOException(Ladders.NOTHING_TO_TIER);
+    }
+    return topology;
+  }
+
+  private @Nullable HttpEndpoint listen() throws IOException {
+    if (initial.listen().equals("off")) {
+      return null;
+    }
+    return new HttpEndpoint(
+        initial.listen(),
+        Map.of(
+            "/metrics", this::scrape,
+            "/healthz", () -> probe(runner.idleNanos() < STALLED_AFTER, "the engine has stalled"),
+            "/readyz", () -> probe(runner.engine().status() != null, "starting")));
+  }
+
+  private static HttpEndpoint.Reply probe(boolean good, String otherwise) {
+    return good
+        ? new HttpEndpoint.Reply(200, "ok\n")
+        : new HttpEndpoint.Reply(503, otherwise + "\n");
+  }
+
+  private synchronized HttpEndpoint.Reply scrape() {
+    Status status = runner.engine().status();
+    if (status == null) {
+      return probe(false, "starting");
+    }
+    if (metrics == null) {
+      metrics = new Metrics();
+    }
+    return new HttpEndpoint.Reply(
+        200,
+        metrics.scrape(
+            MetricCatalog.samples(
+                status,
+                List.of(
+                    Reading.of("config_valid", configIsGood ? 1 : 0),
+                    Reading.of("engine_idle_seconds", (double) runner.idleNanos() / SECOND),
+                    Reading.of(
+                        "process_cpu_seconds_total",
+                        ProcessHandle.current()
+                                .info()
+                                .totalCpuDuration()
+                                .orElse(Duration.ZERO)
+                                .toMillis()
+                            / 1e3),
+                    Reading.of(
+                        "process_resident_memory_bytes",
+                        (double)
+                            KernelText.kilobyteField(
+                                SystemFiles.LIVE.read("proc/self/status"), "VmRSS"))))));
+  }
+
+  private ControlSocket.Answer answer(String command) {
+    Status status = runner.engine().status();
+    return switch (command) {
+      case "status" ->
+          status == null
+              ? new ControlSocket.Answer(1, "tierd is still starting")
+              : new ControlSocket.Answer(0, Json.write(status));
+      case "reload" -> reload();
+      default ->
+          new ControlSocket.Answer(2, "the running daemon does not know " + Text.quote(command));
+    };
+  }
+
+  private synchronized ControlSocket.Answer reload() {
+    try {
+      Config next = source.get();
+      runner.engine().reconfigure(next);
+      configIsGood = true;
+      List<String> deferred = initial.keysNeedingRestart(next);
+      String result =
+          "reloaded "
+              + next.groups().size()
+              + " groups"
+              + (deferred.isEmpty() ? "" : "; restart to apply " + String.join(", ", deferred));
+      LOG.info("{}", result);
+      return new ControlSocket.Answer(0, result);
+    } catch (BadInputException e) {
+      configIsGood = false;
+      String result = e.getMessage() + "; the previous config stays in force";
+      LOG.error("{}", result);
+      return new ControlSocket.Answer(2, result);
+    }
+  }
+}

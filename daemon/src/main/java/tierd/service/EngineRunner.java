@@ -1,0 +1,126 @@
+package tierd.service;
+
+import static tierd.host.Units.SECOND;
+
+import java.io.IOException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
+import tierd.config.Config;
+import tierd.engine.Engine;
+import tierd.engine.Learners;
+import tierd.engine.ModelStore;
+import tierd.host.Ladder;
+import tierd.host.Topology;
+import tierd.linux.SystemFiles;
+import tierd.linux.ThreadMemoryPolicy;
+import tierd.live.LiveHost;
+import tierd.live.LiveTracker;
+import tierd.live.Trackers;
+import tierd.text.Text;
+
+/** Runs an engine on the live host: the calling thread, a worker and a learning thread. */
+public final class EngineRunner implements AutoCloseable {
+  private static final Logger LOG = LoggerFactory.getLogger(EngineRunner.class);
+
+  private final Thread thread = Thread.currentThread();
+  private final LiveTracker tracker;
+  private final ExecutorService worker = Executors.newSingleThreadExecutor(Threads.named("mover"));
+  private final ExecutorService learning;
+  private final Learners learners;
+  private final Engine engine;
+  private volatile boolean stopping;
+  private volatile long lastCycleAt = System.nanoTime();
+
+  public EngineRunner(Config config, Topology topology, boolean dryRun) throws IOException {
+    tracker = Trackers.open(SystemFiles.LIVE, config);
+    LiveHost host = new LiveHost(SystemFiles.LIVE, config, tracker);
+    Ladder ladder = topology.ladderFrom(0);
+    learning =
+        Executors.newSingleThreadExecutor(
+            task ->
+                Threads.named("learner")
+                    .newThread(
+                        () -> {
+                          preferNode(ladder.nodes(ladder.size() - 1).get(0));
+                          task.run();
+                        }));
+    long seed = 1;
+    learners =
+        new Learners(
+            host,
+            learning,
+            new ModelStore(dryRun ? null : config.stateDir()),
+            config.learningBudget(),
+            seed);
+    engine =
+        new Engine(
+            host,
+            config,
+            learners,
+            new Engine.Wiring(
+                worker, () -> LockSupport.unpark(thread), EngineRunner::report, dryRun, seed));
+  }
+
+  private static void preferNode(int node) {
+    try {
+      ThreadMemoryPolicy.prefer(node);
+    } catch (IOException e) {
+      LOG.warn("TensorFlow's memory cannot be put on the slowest tier: {}", e.getMessage());
+    }
+  }
+
+  private static void report(RuntimeException fault) {
+    LOG.error(
+        "internal error, carrying on: {}; run with --verbose for details",
+        Text.printable(fault.toString()));
+    LOG.debug("cause", fault);
+  }
+
+  public Engine engine() {
+    return engine;
+  }
+
+  /** Runs until {@link #stop}, calling back about once a second from the engine's own loop. */
+  public void run(Runnable heartbeat) {
+    long nextHeartbeat = System.nanoTime();
+    while (!stopping) {
+      long wait = engine.doWork();
+      lastCycleAt = System.nanoTime();
+      if (lastCycleAt - nextHeartbeat >= 0 && engine.status() != null) {
+        nextHeartbeat = lastCycleAt + SECOND;
+        heartbeat.run();
+      }
+      LockSupport.parkNanos(Math.min(wait, SECOND));
+    }
+  }
+
+  public long idleNanos() {
+    return System.nanoTime() - lastCycleAt;
+  }
+
+  public void stop() {
+    stopping = true;
+    LockSupport.unpark(thread);
+  }
+
+  @Override
+  public void close() {
+    learners.retireAll();
+    learning.shutdown();
+    worker.shutdown();
+    engine.close();
+    tracker.close();
+    try {
+      // A model that is still loading has nothing to save and is not worth a long wait.
+      if (!learning.awaitTermination(3, TimeUnit.SECONDS)) {
+        LOG.debug("left the learner busy");
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+  }
+}

@@ -1,0 +1,43 @@
+package tierd.service;
+
+import java.io.IOException;
+import java.nio.channels.FileChannel;
+import java.nio.file.Files;
+import java.nio.file.LinkOption;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.Set;
+import tierd.linux.IoErrors;
+
+/** Keeps a second tierd off the host: the two would clear each other's accessed bits. */
+public final class InstanceLock implements AutoCloseable {
+  private final FileChannel channel;
+
+  public InstanceLock(Path controlSocket) throws IOException {
+    Path file = controlSocket.toAbsolutePath().resolveSibling("tierd.lock");
+    try {
+      Files.createDirectories(
+          file.getParent(),
+          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rwx------")));
+      channel =
+          FileChannel.open(
+              file,
+              Set.of(
+                  StandardOpenOption.CREATE, StandardOpenOption.WRITE, LinkOption.NOFOLLOW_LINKS),
+              PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString("rw-------")));
+    } catch (IOException e) {
+      throw new IOException(
+          "cannot create " + file + ": " + IoErrors.cause(e) + "; tierd must run as root", e);
+    }
+    if (channel.tryLock() == null) {
+      channel.close();
+      throw new IOException("another tierd is already running (it holds " + file + ")");
+    }
+  }
+
+  @Override
+  public void close() throws IOException {
+    channel.close();
+  }
+}

@@ -1,0 +1,33 @@
+# shellcheck shell=bash
+# IDT with every default, on 1.4 GiB whose 200 MiB hot set starts in the slow node.
+# guest: --kernel 6.12
+# guest: --kernel 6.1
+# shellcheck source=../lab/helpers.sh
+source "$PROJECT/tests/lab/helpers.sh"
+
+insmod "$TIERD_MODULE"
+for thp in on off; do
+	start_workload app --thp "$thp"
+	check "THP $thp: the hot set starts in the slow node" reports app '.served[0] < 0.1'
+	started=$SECONDS
+	if [[ $thp == on ]]; then
+		start_tierd --cgroup /app --policy idt
+	fi
+	within $((started + 60 - SECONDS)) "THP $thp: 90% of accesses are fast" reports app '.served[0] >= 0.9'
+	move_hot_set app
+	within 60 "THP $thp: 90% are fast again once the hot set has moved" reports app '.served[0] >= 0.9'
+	if [[ $thp == on ]]; then
+		check "huge pages moved" test "$(vmstat thp_migration_success)" -gt 100
+		check "none was split" test "$(vmstat thp_migration_split)" = 0
+	else
+		within 120 "the agent took training steps" metric_is learner_training_steps_total '> 0'
+	fi
+	stop_workload app
+done
+tierd status | tee status.txt
+check "status shows the group" grep -q '^app  *idt' status.txt
+check "/healthz answers" http /healthz
+echo "RSS with TensorFlow: $(($(ps -o rss= "$tierd_pid") / 1024)) MiB"
+stop_tierd
+check "the agent left a checkpoint" test -s /var/lib/tierd/idt.ckpt
+check "the module unloads" rmmod tierd

@@ -1,0 +1,28 @@
+# shellcheck shell=bash
+# Booted without pti, so that only the module's own flush makes a hot page set its bit again.
+# guest: --kernel 6.12 --append slub_debug=FZP --append page_poison=1 --append hugepagesz=1G --append hugepages=1:1
+# guest: --kernel 6.1 --append slub_debug=FZP --append page_poison=1 --append hugepagesz=1G --append hugepages=1:1
+# shellcheck source=../lab/helpers.sh
+source "$PROJECT/tests/lab/helpers.sh"
+
+for node in 0 1; do
+	echo 4 >"/sys/devices/system/node/node$node/hugepages/hugepages-2048kB/nr_hugepages"
+done
+check "memory debugging is on" grep -qx 1 /sys/kernel/slab/mm_struct/poison
+insmod "$TIERD_MODULE"
+check "the ABI behaves as its header says" "$PROJECT/build/module-test" contract
+check "random requests against a changing target do no harm" "$PROJECT/build/module-test" fuzz "${FUZZ_SECONDS:-8}"
+
+live_mms() {
+	echo 1 >/sys/kernel/slab/mm_struct/shrink
+	cut -d' ' -f1 /sys/kernel/slab/mm_struct/objects
+}
+check "no address space is left pinned" test "$(live_mms)" -lt 30
+
+check "an unprivileged user cannot open the device" not as_nobody head -c0 /dev/tierd
+chmod 666 /dev/tierd
+check "not even if its mode is loosened" not as_nobody head -c0 /dev/tierd
+exec 9</dev/tierd
+check "rmmod is refused while the device is open" not rmmod tierd
+exec 9<&-
+check "and works afterwards" rmmod tierd

@@ -1,0 +1,133 @@
+# shellcheck shell=bash
+# For scripts that run inside the guest, whose working directory is /out.
+set -euo pipefail
+
+if [[ -z ${LAB_CGROUP:-} ]]; then
+	echo "This script changes kernel settings; run it through tests/lab/guest." >&2
+	exit 2
+fi
+
+PATH=$PROJECT/bin:$PATH
+declare -A workload_pids
+tierd_pid=''
+
+fail() {
+	echo "not ok - $*"
+	exit 1
+}
+
+# check DESCRIPTION COMMAND...
+check() {
+	"${@:2}" || fail "$1"
+	echo "ok - $1"
+}
+
+# wait_for SECONDS COMMAND...
+wait_for() {
+	local deadline=$((SECONDS + $1))
+	until "${@:2}"; do
+		((SECONDS < deadline)) || return 1
+		sleep 1
+	done
+}
+
+# within SECONDS DESCRIPTION COMMAND...
+within() {
+	local started=$SECONDS
+	wait_for "$1" "${@:3}" || fail "$2 within $1 s"
+	echo "ok - $2 after $((SECONDS - started)) s"
+}
+
+not() {
+	! "$@"
+}
+
+cgroup_dir() {
+	case $LAB_CGROUP in
+	v2) echo "/sys/fs/cgroup/$1" ;;
+	v1) echo "/sys/fs/cgroup/memory/$1" ;;
+	hybrid) echo "/sys/fs/cgroup/unified/$1" ;;
+	esac
+}
+
+# exec_in CGROUP COMMAND...: replaces the calling subshell.
+exec_in() {
+	local dir
+	dir=$(cgroup_dir "$1")
+	mkdir -p "$dir"
+	echo "$BASHPID" >"$dir/cgroup.procs"
+	exec "${@:2}"
+}
+
+# start_workload NAME OPTIONS...: in cgroup NAME (or $cgroup), under $wrapper, reporting to NAME.json.
+start_workload() {
+	: >"$1.json"
+	# shellcheck disable=SC2086 # The wrapper is a command line.
+	exec_in "${cgroup:-$1}" ${wrapper:-} "$PROJECT/build/workload" "${@:2}" >"$1.json" &
+	workload_pids[$1]=$!
+	wait_for 120 grep -q served "$1.json" || fail "workload $1 did not start"
+}
+
+stop_workload() {
+	kill "${workload_pids[$1]}"
+	wait "${workload_pids[$1]}" || true
+	check "the memory of $1 is intact" grep -q '"intact":true' "$1.json"
+}
+
+# reports NAME JQ_CONDITION: whether the workload's last three seconds all meet the condition.
+reports() {
+	tail -n 3 "$1.json" | jq -es "all($2)" >/dev/null 2>&1
+}
+
+# Moves the hot set to slow memory, and returns once the workload has felt it.
+move_hot_set() {
+	local seen
+	seen=$(wc -l <"$1.json")
+	kill -USR1 "${workload_pids[$1]}"
+	wait_for 30 has_dipped "$1" "$seen" || fail "the hot set of $1 did not move to slow memory"
+}
+
+has_dipped() {
+	tail -n "+$2" "$1.json" | jq -es 'any(.served[0] < 0.8)' >/dev/null
+}
+
+# mib_on NAME NODE: the workload's memory on a node, by the kernel's count.
+mib_on() {
+	grep -o " N$2=[0-9]*" "/proc/${workload_pids[$1]}/numa_maps" |
+		awk -F= '{ pages += $2 } END { print int(pages / 256) }' || true
+}
+
+http() {
+	curl --noproxy '*' -sf --max-time 30 "http://127.0.0.1:9464$1"
+}
+
+start_tierd() {
+	tierd run "$@" 2>>tierd.log &
+	tierd_pid=$!
+	wait_for 120 http /readyz >/dev/null || fail "tierd did not become ready"
+}
+
+stop_tierd() {
+	http /metrics >metrics.txt
+	kill "$tierd_pid"
+	check "SIGTERM stops tierd with status 0" wait "$tierd_pid"
+	check "tierd logged no internal error" not grep -q 'internal error' tierd.log
+}
+
+# metric REGEX: the sum of the matching series.
+metric() {
+	http /metrics | awk -v pattern="^tierd_$1" '$0 ~ pattern { sum += $NF } END { printf "%.3f\n", sum }'
+}
+
+# metric_is REGEX AWK_COMPARISON
+metric_is() {
+	metric "$1" | awk "{ exit !(\$1 $2) }"
+}
+
+vmstat() {
+	awk -v key="$1" '$1 == key { print $2 }' /proc/vmstat
+}
+
+as_nobody() {
+	setpriv --reuid 65534 --regid 65534 --clear-groups "$@"
+}
