@@ -10,9 +10,9 @@ MODULE_SOURCES := $(wildcard kernel-module/*.[ch]) kernel-module/Kbuild
 JAVA_SOURCES := pom.xml $(wildcard */pom.xml) $(shell find {native,agent-rl,daemon}/src/main -type f)
 SCRIPTS = $(shell grep -rlE '^\#!/bin/(bash|sh|busybox)|^\# shellcheck shell' .ci bin scripts tests)
 
-.PHONY: build demo test unit-test guest-test lint format lab clean java-tools lab-tools
+.PHONY: bench build demo test unit-test guest-test lint format lab clean java-tools lab-tools
 
-build: java-tools build/dist/.built ## Build the daemon, for bin/tierd
+build: java-tools build/dist/lib/tierd.jsa ## Build the daemon, for bin/tierd
 
 demo: build lab ## Watch tierd pull hot memory into a guest's fast tier
 	tests/lab/guest --out build/demo -- $(CURDIR)/tests/demo
@@ -26,6 +26,10 @@ unit-test: java-tools
 guest-test: build lab ## Run the guest tests, or those matching ONLY=regex
 	tests/run-guest-tests '$(ONLY)'
 
+bench: build lab ## Run the benchmarks, or those matching ONLY=regex, RUNS times
+	scripts/install-packages redis-server memcached gnuplot-nox
+	tests/bench/run '$(ONLY)'
+
 lint: java-tools lab
 	scripts/install-packages shellcheck
 	shellcheck --external-sources --source-path=SCRIPTDIR $(SCRIPTS)
@@ -34,7 +38,7 @@ lint: java-tools lab
 format: java-tools
 	$(MAVEN) --quiet spotless:apply
 
-lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/workload build/module-test
+lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/workload build/module-test build/kv-client
 
 clean:
 	rm -rf build {native,agent-rl,daemon}/target
@@ -52,6 +56,11 @@ build/dist/.built: $(JAVA_SOURCES)
 	$(MAVEN) --quiet -Dmaven.test.skip package
 	touch $@
 
+build/dist/lib/tierd.jsa: build/dist/.built
+	rm -f $@
+	TIERD_JAVA_OPTS=-XX:ArchiveClassesAtExit=$@ bin/tierd simulate --json \
+		--workload hot:size=64MiB:hot=8MiB:duration=12s --policy auto,amp,idt:threshold=q2 >/dev/null
+
 .PRECIOUS: build/kernels/%/release
 build/kernels/%/release:
 	tests/lab/fetch-kernel $* $(@D)
@@ -65,5 +74,8 @@ build/kernels/%/module/tierd.ko: build/kernels/%/release $(MODULE_SOURCES)
 build/workload: $(wildcard tests/workload/*)
 	mkdir -p build && gcc $(C_FLAGS) -o $@ $(filter %.c,$^)
 
-build/module-test: $(wildcard tests/module/*) kernel-module/tierd_uapi.h
+build/kv-client: tests/bench/kv_client.c tests/workload/patterns.c
+	mkdir -p build && gcc $(C_FLAGS) -Itests/workload -o $@ $^ -lm
+
+build/module-test:  $(wildcard tests/module/*) kernel-module/tierd_uapi.h
 	mkdir -p build && gcc $(C_FLAGS) -o $@ $(filter %.c,$^)

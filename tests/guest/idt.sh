@@ -6,12 +6,15 @@
 source "$PROJECT/tests/lab/helpers.sh"
 
 insmod "$TIERD_MODULE"
-for thp in on off; do
+for thp in off on; do
+	[[ -z $tierd_pid ]] || kill -STOP "$tierd_pid"
 	start_workload app --thp "$thp"
 	check "THP $thp: the hot set starts in the slow node" reports app '.served[0] < 0.1'
 	started=$SECONDS
-	if [[ $thp == on ]]; then
+	if [[ -z $tierd_pid ]]; then
 		start_tierd --cgroup /app --policy idt
+	else
+		kill -CONT "$tierd_pid"
 	fi
 	within $((started + 60 - SECONDS)) "THP $thp: 90% of accesses are fast" reports app '.served[0] >= 0.9'
 	move_hot_set app
@@ -19,7 +22,6 @@ for thp in on off; do
 	if [[ $thp == on ]]; then
 		check "huge pages moved" test "$(vmstat thp_migration_success)" -gt 100
 		check "none was split" test "$(vmstat thp_migration_split)" = 0
-	else
 		within 120 "the agent took training steps" metric_is learner_training_steps_total '> 0'
 	fi
 	stop_workload app

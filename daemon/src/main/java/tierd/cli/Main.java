@@ -29,7 +29,10 @@ public final class Main {
           CheckConfigCommand.class,
           TopologyCommand.class,
           StatusCommand.class,
-          ReloadCommand.class);
+          ReloadCommand.class,
+          SimulateCommand.class,
+          RecordCommand.class,
+          TrainCommand.class);
 
   @Option(
       names = {"-v", "--verbose"},

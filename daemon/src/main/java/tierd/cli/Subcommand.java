@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
 import java.io.PrintWriter;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.concurrent.Callable;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -41,6 +43,17 @@ abstract class Subcommand implements Callable<Integer> {
 
   final PrintWriter err() {
     return requireNonNull(spec).commandLine().getErr();
+  }
+
+  /** Fails before the work is done, not after. */
+  static void requireWritable(Path file) {
+    Path directory = file.toAbsolutePath().getParent();
+    if (Files.isDirectory(file)
+        || directory == null
+        || !Files.isDirectory(directory)
+        || !Files.isWritable(directory)) {
+      throw BadInputException.at(file, 0, "a file cannot be written there");
+    }
   }
 
   /** Parses an option's value, and names the option in any complaint. */

@@ -1,6 +1,8 @@
 package tierd.engine;
 
 import java.util.Arrays;
+import java.util.HashSet;
+import java.util.Set;
 import tierd.host.MoveOutcome;
 import tierd.host.PageState;
 import tierd.policy.Move;
@@ -10,6 +12,7 @@ final class Batch {
   final Group group;
   final TrackedProcess process;
   final int node;
+  private final Set<Long> added = new HashSet<>();
   private long[] addresses = new long[64];
   private int[] states = new int[64];
   private Move[] moves = new Move[64];
@@ -22,7 +25,11 @@ final class Batch {
     this.node = node;
   }
 
+  /** Ignores a page that an overlapping move has already added. */
   void add(long address, int state, Move move) {
+    if (!added.add(address)) {
+      return;
+    }
     if (size == addresses.length) {
       addresses = Arrays.copyOf(addresses, 2 * size);
       states = Arrays.copyOf(states, 2 * size);

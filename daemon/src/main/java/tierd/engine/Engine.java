@@ -11,10 +11,11 @@ import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
+import java.util.concurrent.Future;
+import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
-import org.jspecify.annotations.Nullable;
 import tierd.config.Config;
 import tierd.config.GroupConfig;
 import tierd.host.Census;
@@ -30,7 +31,7 @@ import tierd.status.Status;
  * is already booked; their results come back through the inbox.
  */
 public final class Engine implements AutoCloseable {
-  private static final long CENSUS_INTERVAL = SECOND;
+  private static final long CENSUS_INTERVAL = 2 * SECOND;
   private static final long PAUSE_AFTER_FAULT = 10 * SECOND;
 
   private final Host host;
@@ -50,7 +51,7 @@ public final class Engine implements AutoCloseable {
   private long trackingNanos;
   private long backgroundNanos;
   private long throttledNanos;
-  private volatile @Nullable Status status;
+  private volatile boolean ready;
 
   /**
    * What surrounds the engine.
@@ -78,9 +79,16 @@ public final class Engine implements AutoCloseable {
     budget = TokenBucket.ofCpu(config.cpuBudget(), startedAt);
   }
 
-  /** Returns the latest status, or null before the first census. Safe from any thread. */
-  public @Nullable Status status() {
-    return status;
+  /** Returns whether the first census is in. Safe from any thread. */
+  public boolean isReady() {
+    return ready;
+  }
+
+  /** Asks the engine thread for its status. Safe from any thread. */
+  public Future<Status> requestStatus() {
+    FutureTask<Status> request = new FutureTask<>(this::status);
+    post(request);
+    return request;
   }
 
   /** Applies a new config. Safe from any thread. */
@@ -221,31 +229,29 @@ public final class Engine implements AutoCloseable {
     previous.values().forEach(gone -> gone.dropProcessesOutside(Set.of()));
     FastShares.allot(groups);
     tugOfWar.observe(census.kernelMigratedBytes(), now);
-    publishStatus();
+    ready = true;
 
     long background = host.tracker().backgroundCpuNanos();
     long upkeep = censusCpuNanos + background - backgroundNanos + host.cpuNanos() - cpuBefore;
     backgroundNanos = background;
     // Upkeep paces itself. Charging all of it could leave the policies nothing, for ever.
-    long charged = Math.min(upkeep, (long) (config.cpuBudget() * CENSUS_INTERVAL * 3 / 4));
+    long charged = Math.min(upkeep, (long) (config.cpuBudget() * CENSUS_INTERVAL / 2));
     charge(charged, now);
     trackingNanos += upkeep - charged;
   }
 
-  /** Brings {@link #status} up to date; a census does so by itself. */
-  public void publishStatus() {
+  public Status status() {
     long now = host.nanos();
-    status =
-        new Status(
-            host.tracker().name(),
-            wiring.dryRun(),
-            (double) (now - startedAt) / SECOND,
-            (double) trackingNanos / SECOND,
-            (double) throttledNanos / SECOND,
-            rooms.status(),
-            learners.status(),
-            groups.stream().map(Group::status).toList(),
-            tugOfWar.isPaused(now));
+    return new Status(
+        host.tracker().name(),
+        wiring.dryRun(),
+        (double) (now - startedAt) / SECOND,
+        (double) trackingNanos / SECOND,
+        (double) throttledNanos / SECOND,
+        rooms.status(),
+        learners.status(),
+        groups.stream().map(Group::status).toList(),
+        tugOfWar.isPaused(now));
   }
 
   private long startMove() {

@@ -7,6 +7,7 @@ import org.jspecify.annotations.Nullable;
 import tierd.host.Mapping;
 import tierd.host.MemoryLayout;
 import tierd.host.ProcessSnapshot;
+import tierd.host.Searches;
 import tierd.policy.MemoryMap;
 
 /** A member of a group: its pages, its latest census, and the moves made since. */
@@ -48,15 +49,7 @@ final class TrackedProcess {
 
   @Nullable Mapping firstMappingEndingAfter(long address) {
     List<Mapping> mappings = snapshot.layout().mappings();
-    int low = 0;
-    for (int high = mappings.size(); low < high; ) {
-      int middle = (low + high) >>> 1;
-      if (mappings.get(middle).end() <= address) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
-    }
-    return low < mappings.size() ? mappings.get(low) : null;
+    int index = Searches.firstWhere(mappings.size(), i -> mappings.get(i).end() > address);
+    return index < mappings.size() ? mappings.get(index) : null;
   }
 }

@@ -5,7 +5,10 @@ package tierd.host;
  * has gone, every page reads as absent.
  */
 public interface AddressSpace extends AutoCloseable {
-  /** Reads the pages at {@code addresses[from..to)} into the same slots of {@code states}. */
+  /**
+   * Reads the pages at {@code addresses[from..to)} into the same slots of {@code states}. A
+   * clearing call only arms: its states mean nothing.
+   */
   void sample(long[] addresses, int from, int to, int[] states, boolean clear);
 
   /** Reports the present pages of a range in address order. */

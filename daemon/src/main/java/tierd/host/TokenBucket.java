@@ -16,9 +16,9 @@ public final class TokenBucket {
     this.updatedAt = now;
   }
 
-  /** Returns a share of one core, in nanoseconds, that saves up for a minute while unused. */
+  /** Returns a share of one core, in nanoseconds, that saves up for two minutes while unused. */
   public static TokenBucket ofCpu(double share, long now) {
-    return new TokenBucket(share * SECOND, share * 60 * SECOND, now);
+    return new TokenBucket(share * SECOND, share * 120 * SECOND, now);
   }
 
   /** Takes over another bucket's rate and capacity, keeping this one's balance. */

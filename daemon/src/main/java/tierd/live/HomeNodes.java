@@ -11,7 +11,7 @@ import tierd.linux.NumaNode;
 
 /** Decides which node each group runs on. A ladder change moves memory, so the choice is sticky. */
 final class HomeNodes {
-  private static final int CENSUSES_TO_SWITCH = 60;
+  private static final int CENSUSES_TO_SWITCH = 30;
 
   private final Map<String, Home> homes = new HashMap<>();
 

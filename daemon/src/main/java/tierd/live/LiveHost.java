@@ -36,7 +36,7 @@ import tierd.linux.SystemFiles;
 /** The machine that tierd runs on. */
 public final class LiveHost implements Host {
   private static final ThreadMXBean THREADS = ManagementFactory.getThreadMXBean();
-  private static final long TOPOLOGY_INTERVAL = 10 * SECOND;
+  private static final long TOPOLOGY_INTERVAL = 20 * SECOND;
 
   /** Left free beyond the kernel's own watermarks, for allocations between two looks. */
   private static final int HEADROOM_DIVISOR = 100;
@@ -106,7 +106,7 @@ public final class LiveHost implements Host {
   @Override
   public Census census(List<Selector> selectors) {
     long now = nanos();
-    // With thousands of processes, the roll is called less often than every second.
+    // With thousands of processes, the roll is called less often than the engine asks.
     if (lastCensus != null && selectors.equals(lastSelectors) && rollCallBudget.balance(now) < 0) {
       return lastCensus;
     }
@@ -146,6 +146,9 @@ public final class LiveHost implements Host {
   }
 
   private long kernelMigratedBytes() {
+    if (files.read("proc/sys/kernel/numa_balancing").equals("0")) {
+      return 0;
+    }
     String vmstat =
         files.read("proc/vmstat").replace("numa_pages_migrated ", "numa_pages_migrated:");
     return PAGE * KernelText.number(KernelText.field(vmstat, "numa_pages_migrated"), 0);

@@ -43,6 +43,18 @@ public final class Trackers {
         "no tracker can run: " + String.join("; ", reasons) + "; see 'tierd doctor'");
   }
 
+  /** Only the module can serve a second reader: DAMON and clear_refs have one state to share. */
+  public static LiveTracker openBesideDaemon(SystemFiles files, Config config) throws IOException {
+    try {
+      LiveTracker tracker = new ModuleTracker(files, config.tlbFlush());
+      LOG.warn("the daemon is running; if it manages this group, each will miss some accesses");
+      return tracker;
+    } catch (IOException e) {
+      throw new IOException(
+          "recording beside a running daemon needs the module: " + e.getMessage(), e);
+    }
+  }
+
   private static LiveTracker open(String name, SystemFiles files, Config config)
       throws IOException {
     return switch (name) {

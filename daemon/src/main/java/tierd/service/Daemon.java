@@ -17,6 +17,7 @@ import tierd.linux.NumaNodes;
 import tierd.linux.SystemFiles;
 import tierd.linux.SystemdNotifier;
 import tierd.live.Ladders;
+import tierd.live.Trackers;
 import tierd.policy.Reading;
 import tierd.status.Status;
 import tierd.text.BadInputException;
@@ -46,8 +47,13 @@ public final class Daemon {
   public static void run(Supplier<Config> source, boolean dryRun) throws IOException {
     Config config = source.get();
     Topology topology = requireTiers(config);
-    try (InstanceLock lock = new InstanceLock(config.controlSocket());
-        EngineRunner runner = new EngineRunner(config, topology, dryRun)) {
+    InstanceLock lock = InstanceLock.tryAcquire(config.controlSocket());
+    if (lock == null) {
+      throw new IOException("another tierd is already running; see 'tierd status'");
+    }
+    try (lock;
+        EngineRunner runner =
+            new EngineRunner(config, Trackers.open(SystemFiles.LIVE, config), dryRun)) {
       Daemon daemon = new Daemon(config, source, runner);
       Signals.onStop(runner::stop);
       Signals.on("HUP", daemon::reload);
@@ -92,7 +98,7 @@ public final class Daemon {
         Map.of(
             "/metrics", this::scrape,
             "/healthz", () -> probe(runner.idleNanos() < STALLED_AFTER, "the engine has stalled"),
-            "/readyz", () -> probe(runner.engine().status() != null, "starting")));
+            "/readyz", () -> probe(runner.engine().isReady(), "starting")));
   }
 
   private static HttpEndpoint.Reply probe(boolean good, String otherwise) {
@@ -102,7 +108,7 @@ public final class Daemon {
   }
 
   private synchronized HttpEndpoint.Reply scrape() {
-    Status status = runner.engine().status();
+    Status status = runner.status();
     if (status == null) {
       return probe(false, "starting");
     }
@@ -133,7 +139,7 @@ public final class Daemon {
   }
 
   private ControlSocket.Answer answer(String command) {
-    Status status = runner.engine().status();
+    Status status = runner.status();
     return switch (command) {
       case "status" ->
           status == null

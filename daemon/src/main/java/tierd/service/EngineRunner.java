@@ -3,10 +3,13 @@ package tierd.service;
 import static tierd.host.Units.SECOND;
 
 import java.io.IOException;
+import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tierd.config.Config;
@@ -14,12 +17,13 @@ import tierd.engine.Engine;
 import tierd.engine.Learners;
 import tierd.engine.ModelStore;
 import tierd.host.Ladder;
-import tierd.host.Topology;
+import tierd.linux.NumaNodes;
 import tierd.linux.SystemFiles;
 import tierd.linux.ThreadMemoryPolicy;
+import tierd.live.Ladders;
 import tierd.live.LiveHost;
 import tierd.live.LiveTracker;
-import tierd.live.Trackers;
+import tierd.status.Status;
 import tierd.text.Text;
 
 /** Runs an engine on the live host: the calling thread, a worker and a learning thread. */
@@ -33,12 +37,13 @@ public final class EngineRunner implements AutoCloseable {
   private final Learners learners;
   private final Engine engine;
   private volatile boolean stopping;
+  private volatile @Nullable Status lastStatus;
   private volatile long lastCycleAt = System.nanoTime();
 
-  public EngineRunner(Config config, Topology topology, boolean dryRun) throws IOException {
-    tracker = Trackers.open(SystemFiles.LIVE, config);
+  public EngineRunner(Config config, LiveTracker tracker, boolean dryRun) {
+    this.tracker = tracker;
     LiveHost host = new LiveHost(SystemFiles.LIVE, config, tracker);
-    Ladder ladder = topology.ladderFrom(0);
+    Ladder ladder = Ladders.of(NumaNodes.read(SystemFiles.LIVE), config.tiers()).ladderFrom(0);
     learning =
         Executors.newSingleThreadExecutor(
             task ->
@@ -90,12 +95,26 @@ public final class EngineRunner implements AutoCloseable {
     while (!stopping) {
       long wait = engine.doWork();
       lastCycleAt = System.nanoTime();
-      if (lastCycleAt - nextHeartbeat >= 0 && engine.status() != null) {
+      if (lastCycleAt - nextHeartbeat >= 0 && engine.isReady()) {
         nextHeartbeat = lastCycleAt + SECOND;
         heartbeat.run();
       }
       LockSupport.parkNanos(Math.min(wait, SECOND));
     }
+  }
+
+  /** Returns a fresh status; the last one if the engine is slow to answer; null while starting. */
+  public @Nullable Status status() {
+    try {
+      if (engine.isReady()) {
+        lastStatus = engine.requestStatus().get(3, TimeUnit.SECONDS);
+      }
+    } catch (ExecutionException | TimeoutException e) {
+      LOG.debug("no fresh status", e);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+    }
+    return lastStatus;
   }
 
   public long idleNanos() {

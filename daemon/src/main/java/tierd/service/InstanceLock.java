@@ -8,13 +8,20 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import tierd.linux.IoErrors;
 
 /** Keeps a second tierd off the host: the two would clear each other's accessed bits. */
 public final class InstanceLock implements AutoCloseable {
   private final FileChannel channel;
 
-  public InstanceLock(Path controlSocket) throws IOException {
+  private InstanceLock(FileChannel channel) {
+    this.channel = channel;
+  }
+
+  /** Returns null if another tierd holds it. */
+  public static @Nullable InstanceLock tryAcquire(Path controlSocket) throws IOException {
+    FileChannel channel;
     Path file = controlSocket.toAbsolutePath().resolveSibling("tierd.lock");
     try {
       Files.createDirectories(
@@ -32,8 +39,9 @@ public final class InstanceLock implements AutoCloseable {
     }
     if (channel.tryLock() == null) {
       channel.close();
-      throw new IOException("another tierd is already running (it holds " + file + ")");
+      return null;
     }
+    return new InstanceLock(channel);
   }
 
   @Override

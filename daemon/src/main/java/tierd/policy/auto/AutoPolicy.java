@@ -14,6 +14,7 @@ import java.util.function.IntPredicate;
 import java.util.function.LongUnaryOperator;
 import java.util.stream.IntStream;
 import tierd.host.Units;
+import tierd.policy.MovePlan;
 import tierd.policy.Parameter;
 import tierd.policy.Params;
 import tierd.policy.Policy;
@@ -30,13 +31,13 @@ import tierd.policy.Reading;
 public final class AutoPolicy implements Policy {
   private static final Parameter SURVEY = Parameter.duration("survey-interval", "500ms");
   private static final Parameter LONGEST_REST = Parameter.duration("longest-rest", "60s");
-  private static final Parameter MIN_GAIN = Parameter.number("min-gain", 0.5, 0, 1e9);
+  private static final Parameter MOVE_COST = Parameter.number("move-cost", 40, 0, 1e9);
   private static final Parameter FOCUS = Parameter.count("focus-units", 1024, 16, 65_536);
 
   public static final PolicyType TYPE =
       new PolicyType(
           "auto",
-          List.of(SURVEY, LONGEST_REST, MIN_GAIN, FOCUS),
+          List.of(SURVEY, LONGEST_REST, MOVE_COST, FOCUS),
           (context, params) -> new AutoPolicy(context, params, true));
   public static final PolicyType OBSERVE =
       new PolicyType(
@@ -58,7 +59,7 @@ public final class AutoPolicy implements Policy {
   private final boolean moves;
   private final long surveyNanos;
   private final long longestRest;
-  private final double minGain;
+  private final double moveCost;
   private final int focusUnits;
   private final Windows windows = new Windows();
   private final Survey survey;
@@ -67,6 +68,7 @@ public final class AutoPolicy implements Policy {
   /** The rest of the current round or examination; each step returns the wait after it. */
   private final Deque<LongUnaryOperator> steps = new ArrayDeque<>();
 
+  private final Longevity longevity = new Longevity();
   private BitSet promotedUnits = new BitSet();
   private long surveys;
   private long examinations;
@@ -79,7 +81,8 @@ public final class AutoPolicy implements Policy {
     this.moves = moves;
     surveyNanos = params.nanos(SURVEY);
     longestRest = params.nanos(LONGEST_REST);
-    minGain = params.number(MIN_GAIN);
+    // A periodic tracker ranks pages, but its windows give no rate to set against a cost.
+    moveCost = context.trackerPeriodNanos() > 0 ? 0 : params.number(MOVE_COST);
     focusUnits = params.count(FOCUS);
     survey = new Survey(context, windows);
   }
@@ -87,8 +90,7 @@ public final class AutoPolicy implements Policy {
   @Override
   public long step(long now) {
     if (steps.isEmpty()) {
-      // Long windows find lukewarm pages; they can wait until the hot ones are in place.
-      windows.limitTo(Math.max(2 * SHORTEST_ROUND, Math.min(surveyNanos, rest / 16)));
+
       if (isExaminationDue(now)) {
         queueExamination();
       } else {
@@ -217,32 +219,49 @@ public final class AutoPolicy implements Policy {
   }
 
   private void decide(Examination examination, long now) {
-    long movedPages = 0;
+    double notableBytes =
+        NOTABLE_SHARE * Math.min(context.tiers().residentBytes(), focusUnits * HUGE_PAGE);
+    longevity.review(examination, now);
     // Memory can go offline during an examination and take a tier with it.
-    if (examination.tierCount() == context.tiers().count()) {
-      MoveWriter writer = new MoveWriter(examination, survey, context.plan());
-      for (Exchange.Parcel parcel :
-          Exchange.plan(Cohort.of(examination), context.tiers(), minGain)) {
-        writer.write(parcel);
-        movedPages += parcel.pages;
-      }
-      promotedUnits = writer.promotedUnits();
-    }
+    boolean notable =
+        examination.tierCount() == context.tiers().count()
+            && plan(examination, notableBytes) > notableBytes;
     for (int slot = 0; slot < examination.slots(); slot++) {
       survey.learn(examination.unit(slot), examination.state(slot));
     }
-    boolean notable =
-        movedPages * PAGE
-            > NOTABLE_SHARE * Math.min(context.tiers().residentBytes(), focusUnits * HUGE_PAGE);
+
     rest = Math.min(longestRest, notable ? SHORTEST_REST : Math.max(2 * SHORTEST_REST, 2 * rest));
     examinedAt = now;
     changed = false;
     detector.reset();
   }
 
+  /** Plans the moves that pay, and returns the bytes that would if the heat were sure to last. */
+  private long plan(Examination examination, double notableBytes) {
+    List<Cohort> cohorts = Cohort.of(examination);
+    // Longer windows are slower to answer, and help only if the busy pages are being missed.
+    windows.setPatient(
+        cohorts.stream()
+                .mapToDouble(
+                    cohort -> cohort.rate() * cohort.pages() * (cohort.saturated() ? 1 : -1))
+                .sum()
+            <= 0);
+    List<Exchange.Parcel> hopeful =
+        Exchange.plan(cohorts, context.tiers(), moveCost, Longevity.LONGEST_SECONDS);
+    MovePlan shadow = new MovePlan();
+    new MoveWriter(examination, survey, shadow)
+        .write(hopeful.stream().filter(Exchange.Parcel::rises).toList());
+    longevity.follow(shadow.queue(true), notableBytes);
+    promotedUnits =
+        new MoveWriter(examination, survey, context.plan())
+            .write(Exchange.plan(cohorts, context.tiers(), moveCost, longevity.seconds()));
+    return PAGE * hopeful.stream().mapToLong(parcel -> parcel.pages).sum();
+  }
+
   @Override
   public List<Reading> readings() {
     return List.of(
+        Reading.of("auto_heat_lifetime_seconds", longevity.seconds()),
         Reading.of("auto_examinations_total", (double) examinations),
         Reading.of("auto_window_seconds", "page", "base", (double) window(Windows.BASE) / SECOND),
         Reading.of("auto_window_seconds", "page", "huge", (double) window(Windows.HUGE) / SECOND));

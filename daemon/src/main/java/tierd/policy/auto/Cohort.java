@@ -11,9 +11,20 @@ import tierd.learn.stats.RateMixture;
  *
  * @param steady whether they were accessed in both halves of the examination
  * @param rate expected accesses a second to each 4 KiB
+ * @param saturated whether they were accessed in nearly every window, making the rate a lower bound
  */
 record Cohort(
-    int size, int tier, int fromCount, int toCount, boolean steady, double rate, long pages) {
+    int size,
+    int tier,
+    int fromCount,
+    int toCount,
+    boolean steady,
+    double rate,
+    boolean saturated,
+    long pages) {
+  /** Accesses per window from which nine windows in ten are hit. */
+  private static final double SATURATION = 2.3;
+
   /** Counts are pooled while their rates stay within this factor, which keeps ranges long. */
   private static final double POOLING = 1.3;
 
@@ -55,9 +66,18 @@ record Cohort(
         steadyPages += steady[to];
         accesses += all[to] * rates[to];
       }
+      boolean saturated = accesses > SATURATION * pages;
       if (steadyPages > 0) {
         cohorts.add(
-            new Cohort(size, tier, from, to, true, scale * accesses / pages, (long) steadyPages));
+            new Cohort(
+                size,
+                tier,
+                from,
+                to,
+                true,
+                scale * accesses / pages,
+                saturated,
+                (long) steadyPages));
       }
       if (pages > steadyPages) {
         cohorts.add(
@@ -68,6 +88,7 @@ record Cohort(
                 to,
                 false,
                 scale * accesses / pages,
+                saturated,
                 (long) (pages - steadyPages)));
       }
     }

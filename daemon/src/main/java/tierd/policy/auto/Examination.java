@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import tierd.host.PageState;
+import tierd.host.Searches;
 import tierd.policy.Tiers;
 import tierd.policy.UnitIndex;
 
@@ -31,7 +32,7 @@ final class Examination {
   private final long[] windowNanos = new long[Windows.SIZES];
   private final long[] armedAt = new long[Windows.SIZES];
 
-  /** Finds where the pages are. This also clears their bits. */
+  /** Finds where the pages are. */
   Examination(UnitIndex index, int[] units, Tiers tiers, boolean includeShared) {
     this.index = index;
     this.units = units;
@@ -42,7 +43,7 @@ final class Examination {
     Arrays.setAll(seenInHalf, half -> new long[units.length * WORDS]);
     scan(
         slot -> true,
-        true,
+        false,
         (slot, start, end, state) -> {
           int tier = tiers.tierOf(state);
           boolean movable =
@@ -134,6 +135,27 @@ final class Examination {
   /** Returns the pages accessed both early and late, which a passing scan's are not. */
   long steadyPages(int word) {
     return seenInHalf[0][word] & seenInHalf[1][word];
+  }
+
+  /** Returns the slot that holds an address, or -1. */
+  int slotOf(int space, long address) {
+    int slot =
+        Searches.firstWhere(
+            units.length,
+            i ->
+                index.space(units[i]).id() > space
+                    || (index.space(units[i]).id() == space
+                        && index.start(units[i]) + HUGE_PAGE > address));
+    return slot < units.length
+            && index.space(units[slot]).id() == space
+            && index.start(units[slot]) <= address
+        ? slot
+        : -1;
+  }
+
+  boolean isSteady(int slot, long address) {
+    int page = (int) (address % HUGE_PAGE / PAGE);
+    return (steadyPages(slot * WORDS + page / Long.SIZE) >>> page & 1) == 1;
   }
 
   private void scan(IntPredicate wanted, boolean clear, UnitIndex.UnitSink bySlot) {

@@ -20,6 +20,11 @@ final class Exchange {
   /** A page displaces another only if it is this much hotter, so estimates cannot ping-pong. */
   private static final double MARGIN = 2;
 
+  private static final double LASTING_SECONDS = 10;
+
+  /** Most of the cost of moving a base page is bookkeeping, which a huge page pays once. */
+  private static final double HUGE_DISCOUNT = 0.2;
+
   /** Part of a cohort, and the tier it is bound for. */
   static final class Parcel {
     final Cohort cohort;
@@ -31,28 +36,35 @@ final class Exchange {
       this.tier = tier;
       this.pages = pages;
     }
+
+    boolean rises() {
+      return tier < cohort.tier();
+    }
   }
 
   private final List<Parcel> parcels = new ArrayList<>();
   private final long[] roomPages;
-  private final double minGain;
+  private final double moveCost;
+  private final double lifetime;
 
-  private Exchange(List<Cohort> cohorts, Tiers tiers, double minGain) {
+  private Exchange(List<Cohort> cohorts, Tiers tiers, double moveCost, double lifetime) {
     cohorts.forEach(cohort -> parcels.add(new Parcel(cohort, cohort.tier(), cohort.pages())));
     roomPages =
         IntStream.range(0, tiers.count())
             .mapToLong(tier -> Math.floorDiv(tiers.roomBytes(tier), PAGE))
             .toArray();
-    this.minGain = minGain;
+    this.moveCost = moveCost;
+    this.lifetime = lifetime;
   }
 
   /**
    * Returns the parcels that change tier.
    *
-   * @param minGain accesses a second that each 4 KiB copied must save
+   * @param moveCost how many slow accesses it takes to lose as much time as moving 4 KiB does
+   * @param lifetime seconds for which the rates are expected to hold
    */
-  static List<Parcel> plan(List<Cohort> cohorts, Tiers tiers, double minGain) {
-    Exchange exchange = new Exchange(cohorts, tiers, minGain);
+  static List<Parcel> plan(List<Cohort> cohorts, Tiers tiers, double moveCost, double lifetime) {
+    Exchange exchange = new Exchange(cohorts, tiers, moveCost, lifetime);
     for (int tier = 0; tier < tiers.count() - 1; tier++) {
       // Others filling a node is no reason to leave it; our own excess and arrivals are.
       long owed =
@@ -86,21 +98,25 @@ final class Exchange {
                     parcel.cohort.tier() > tier && parcel.tier > tier && parcel.cohort.steady())
             .sorted(coldestFirst.reversed())
             .toList()) {
-      double rate = hot.cohort.rate();
+
       while (hot.pages > roomPages[tier]
           && !victims.isEmpty()
-          && paysToSwap(rate, victims.getFirst().cohort.rate())) {
+          && pays(hot.cohort, victims.getFirst().cohort.rate(), 2)) {
         evict(victims, hot.pages - roomPages[tier]);
       }
-      if (rate > minGain) {
+      if (pays(hot.cohort, 0, 1)) {
         long whole = Windows.pagesOf(hot.cohort.size());
         transfer(hot, tier, Math.min(hot.pages, Math.max(0, roomPages[tier]) / whole * whole));
       }
     }
   }
 
-  private boolean paysToSwap(double hotRate, double coldRate) {
-    return hotRate > MARGIN * coldRate && hotRate - coldRate > 2 * minGain;
+  private boolean pays(Cohort hot, double displacedRate, int copies) {
+    double cost = copies * moveCost * (hot.size() == Windows.HUGE ? HUGE_DISCOUNT : 1);
+    // A saturated rate is only a floor, so it gets the benefit of the doubt while heat is lasting.
+    return hot.rate() > MARGIN * displacedRate
+        && ((hot.rate() - displacedRate) * lifetime > cost
+            || (hot.saturated() && lifetime >= LASTING_SECONDS));
   }
 
   private long evict(Deque<Parcel> victims, long wantedPages) {

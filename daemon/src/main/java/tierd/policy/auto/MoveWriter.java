@@ -5,6 +5,7 @@ import static tierd.host.Units.PAGE;
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
+import java.util.List;
 import java.util.stream.IntStream;
 import tierd.policy.Move;
 import tierd.policy.MovePlan;
@@ -32,13 +33,15 @@ final class MoveWriter {
             .toArray();
   }
 
-  BitSet promotedUnits() {
+  /** Returns the units that have promotions. */
+  BitSet write(List<Exchange.Parcel> parcels) {
+    parcels.forEach(this::writeParcel);
     return promotedUnits;
   }
 
-  void write(Exchange.Parcel parcel) {
+  private void writeParcel(Exchange.Parcel parcel) {
     Cohort cohort = parcel.cohort;
-    boolean promotes = parcel.tier < cohort.tier();
+    boolean promotes = parcel.rises();
     long left = parcel.pages;
     for (int i = 0; i < slotsColdestFirst.length && left > 0; i++) {
       int slot = slotsColdestFirst[promotes ? slotsColdestFirst.length - 1 - i : i];

@@ -19,10 +19,12 @@ final class Windows {
   static final int SIZES = 2;
 
   private static final long SHORTEST = 50 * MICROSECOND;
+  private static final long LONGEST_AT_FIRST = 150 * MILLISECOND;
+  private static final long LONGEST = 1200 * MILLISECOND;
   private static final int FEWEST_PROBES = 16;
 
   private final double[] nanos = {100.0 * MILLISECOND, 4.0 * MILLISECOND};
-  private long longest = Long.MAX_VALUE;
+  private long longest = LONGEST_AT_FIRST;
 
   static int sizeOf(int state) {
     return PageState.pageBytes(state) > PAGE ? HUGE : BASE;
@@ -36,8 +38,9 @@ final class Windows {
     return Math.min(longest, (long) nanos[size]);
   }
 
-  void limitTo(long longest) {
-    this.longest = longest;
+  /** Each patient call lets the windows grow twice as long as before. */
+  void setPatient(boolean patient) {
+    longest = patient ? Math.min(LONGEST, 2 * longest) : Math.max(LONGEST_AT_FIRST, longest / 2);
   }
 
   /** Steers towards finding about half as much accessed as the fast tier can hold. */

@@ -21,7 +21,7 @@ public final class IdtPolicy implements Policy {
       new PolicyType("idt", IdtSettings.PARAMETERS, IdtSettings::of, IdtPolicy::new);
 
   /** Fewer samples than this cannot tell a hot region from a cold one. */
-  private static final int FEWEST_TICKS = 8;
+  private static final int FEWEST_TICKS = 5;
 
   private final PolicyContext context;
   private final IdtSettings settings;
@@ -85,7 +85,7 @@ public final class IdtPolicy implements Policy {
       regions.set(region, Regions.PLANNED, false);
     }
     demoter.plan(regions, now);
-    promoter.promoteMisplaced(regions);
+    promoter.promoteWaiting(regions, sampler);
     summarise();
     sampler.startAggregation(regions);
   }

@@ -94,19 +94,28 @@ final class Promoter {
     }
   }
 
-  void promoteMisplaced(Regions regions) {
+  /** Promotes the misplaced regions, and the accessed ones that have not found room yet. */
+  void promoteWaiting(Regions regions, RegionSampler sampler) {
+    boolean roomIsComing = !context.plan().queue(false).isEmpty();
     for (int region = 0; region < regions.size; region++) {
-      if (!regions.has(region, Regions.DEMOTED | Regions.PLANNED)) {
-        int target = watermarks.promotionTarget(context.tiers().tierOf(regions.state[region]));
-        if (target >= 0) {
-          context
-              .plan()
-              .add(
-                  regions.move(
-                      region, target, Move.Reason.MISPLACED, regions.lastRate[region] / 4));
-          // An access must still be able to put the region ahead in the queue.
-          regions.set(region, Regions.PLANNED, false);
-        }
+      int tier = context.tiers().tierOf(regions.state[region]);
+      if (tier <= 0 || regions.has(region, Regions.PLANNED)) {
+        continue;
+      }
+      int target = watermarks.promotionTarget(tier);
+      if (regions.freq[region] > 0 && (target >= 0 || roomIsComing)) {
+        context
+            .plan()
+            .add(
+                regions.move(
+                    region,
+                    Math.max(0, target),
+                    Move.Reason.ACCESSED,
+                    sampler.recentAccesses(regions, region)));
+      } else if (target >= 0 && !regions.has(region, Regions.DEMOTED)) {
+        context.plan().add(regions.move(region, target, Move.Reason.MISPLACED, 0));
+        // An access must still be able to put the region ahead in the queue.
+        regions.set(region, Regions.PLANNED, false);
       }
     }
   }

@@ -1,6 +1,7 @@
 package tierd.policy.idt;
 
 import java.util.Arrays;
+import tierd.host.Searches;
 import tierd.policy.MemoryMap;
 import tierd.policy.Move;
 
@@ -124,17 +125,11 @@ final class Regions {
 
   /** Returns the first region that ends after an address, or {@code size}. */
   int firstEndingAfter(MemoryMap.Space space, long address) {
-    int low = 0;
-    for (int high = size; low < high; ) {
-      int middle = (low + high) >>> 1;
-      int order = Integer.compare(area[middle].space().id(), space.id());
-      if (order < 0 || (order == 0 && end[middle] <= address)) {
-        low = middle + 1;
-      } else {
-        high = middle;
-      }
-    }
-    return low;
+    return Searches.firstWhere(
+        size,
+        i ->
+            area[i].space().id() > space.id()
+                || (area[i].space().id() == space.id() && end[i] > address));
   }
 
   boolean startsBefore(int region, MemoryMap.Space space, long address) {

@@ -1,0 +1,183 @@
+package tierd.cli;
+
+import static tierd.host.Units.SECOND;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.io.UncheckedIOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Map;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import tierd.config.Config;
+import tierd.config.ConfigReader;
+import tierd.config.GroupConfig;
+import tierd.host.Selector;
+import tierd.linux.IoErrors;
+import tierd.linux.SystemFiles;
+import tierd.live.Trackers;
+import tierd.policy.PolicyType;
+import tierd.recording.Recorder;
+import tierd.recording.RecordingFormat;
+import tierd.service.EngineRunner;
+import tierd.service.InstanceLock;
+import tierd.service.Signals;
+import tierd.text.BadInputException;
+import tierd.text.Text;
+import tierd.text.Values;
+
+@Command(
+    name = "record",
+    description = "Save a live group's access pattern, for simulate and report. It moves nothing.")
+final class RecordCommand extends Subcommand {
+  @Mixin private Target target = new Target();
+
+  @Option(
+      names = "--group",
+      paramLabel = "NAME",
+      description = "A group of the config, instead of --cgroup or --pid.")
+  private @Nullable String group;
+
+  @Option(
+      names = "--config",
+      paramLabel = "FILE",
+      description = "Default with --group: " + Config.DEFAULT_FILE + ".")
+  private @Nullable Path file;
+
+  @Option(
+      names = {"-o", "--output", "--out"},
+      paramLabel = "FILE",
+      description = "It must not exist yet. Default: tierd.rec.")
+  private Path output = Path.of("tierd.rec");
+
+  @Option(
+      names = "--duration",
+      paramLabel = "DURATION",
+      description = "Default: until interrupted.")
+  private @Nullable String duration;
+
+  @Option(
+      names = "--cells",
+      paramLabel = "N",
+      description = "How many parts to measure separately. Default: 4096.")
+  private String cells = "4096";
+
+  @Option(names = "--cpu-budget", paramLabel = "PERCENT", description = "Default: 20%%.")
+  private String cpuBudget = "20%";
+
+  private long recordedNanos;
+
+  @Override
+  @SuppressWarnings("try")
+  void run() throws IOException {
+    Config base =
+        file == null && group == null
+            ? Config.DEFAULTS
+            : ConfigReader.read(file == null ? Path.of(Config.DEFAULT_FILE) : file);
+    Selector selector = selector(base);
+    long limit =
+        duration == null
+            ? Long.MAX_VALUE
+            : option(
+                "--duration",
+                duration.matches("\\d+") ? duration + "s" : duration,
+                Values::duration);
+    int mostCells = option("--cells", cells, text -> Values.count(text, 16, 262_144));
+    double budget = option("--cpu-budget", cpuBudget, ConfigReader::budget);
+    requireWritable(output);
+    if (Files.exists(output)) {
+      throw BadInputException.at(output, 0, "it already exists");
+    }
+    Queue<RecordingFormat.Frame> frames = new ArrayDeque<>();
+    PolicyType recorder = Recorder.type(mostCells, frames::add);
+    Config config =
+        base.withLoad(
+            budget,
+            base.migrationRate(),
+            List.of(GroupConfig.of(selector, recorder, recorder.resolve(Map.of()))));
+    try (InstanceLock lock = InstanceLock.tryAcquire(config.controlSocket());
+        EngineRunner runner =
+            new EngineRunner(
+                config,
+                lock == null
+                    ? Trackers.openBesideDaemon(SystemFiles.LIVE, config)
+                    : Trackers.open(SystemFiles.LIVE, config),
+                true);
+        OutputStream out = Files.newOutputStream(output, StandardOpenOption.CREATE_NEW)) {
+      RecordingFormat.writeHeader(out);
+      Signals.onStop(runner::stop);
+      Progress progress = new Progress(err());
+      long start = System.nanoTime();
+      runner.run(
+          () -> {
+            save(frames, out);
+            progress.accept(
+                recordedNanos == 0
+                    ? "waiting for a process"
+                    : "recorded " + recordedNanos / SECOND + " s");
+            if (recordedNanos >= limit
+                || System.nanoTime() - start - 10 * SECOND >= limit
+                || target.hasExited()) {
+              runner.stop();
+            }
+          });
+      save(frames, out);
+    }
+    if (recordedNanos == 0) {
+      Files.delete(output);
+      throw new IOException(
+          "nothing was recorded: " + selector.name() + " had no process for long enough");
+    }
+    out()
+        .println(
+            Text.printable(
+                "wrote "
+                    + recordedNanos / SECOND
+                    + " s to "
+                    + output
+                    + " ("
+                    + Text.bytes((double) Files.size(output))
+                    + ")"));
+  }
+
+  private Selector selector(Config config) {
+    if (group == null) {
+      return target.selector(config.cgroupRoot());
+    } else if (target.isGiven()) {
+      throw new BadInputException("give one of --group, --cgroup and --pid");
+    }
+    Selector named =
+        config.groups().stream()
+            .filter(candidate -> candidate.name().equals(group))
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    new BadInputException(
+                        "--group: there is none of that name"
+                            + Text.suggest(
+                                String.valueOf(group),
+                                config.groups().stream().map(GroupConfig::name).toList())))
+            .selector();
+    return new Selector(named.name(), named.cgroups(), 0, false);
+  }
+
+  private void save(Queue<RecordingFormat.Frame> frames, OutputStream out) {
+    try {
+      for (RecordingFormat.Frame frame = frames.poll(); frame != null; frame = frames.poll()) {
+        RecordingFormat.write(frame, out);
+        recordedNanos += frame.nanos();
+      }
+    } catch (IOException e) {
+      throw new UncheckedIOException(
+          new IOException(
+              output + ": " + IoErrors.cause(e) + "; what was written so far is usable", e));
+    }
+  }
+}

@@ -1,0 +1,191 @@
+package tierd.recording;
+
+import static tierd.host.Units.MICROSECOND;
+import static tierd.host.Units.MILLISECOND;
+import static tierd.host.Units.PAGE;
+import static tierd.host.Units.SECOND;
+
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Deque;
+import java.util.List;
+import java.util.NavigableMap;
+import java.util.SplittableRandom;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import tierd.host.PageState;
+import tierd.policy.Policy;
+import tierd.policy.PolicyContext;
+import tierd.policy.PolicyType;
+import tierd.policy.Probes;
+import tierd.policy.UnitIndex;
+
+/**
+ * A policy that moves nothing and measures how often each part of the group is accessed.
+ *
+ * <p>An accessed bit only says "at least once", so each frame probes every cell with a long window,
+ * then the cells that were hit with ever shorter ones, and takes the likeliest rate.
+ */
+public final class Recorder implements Policy {
+  private static final long[] WINDOWS = {
+    512 * MILLISECOND, 64 * MILLISECOND, 8 * MILLISECOND, MILLISECOND, 125 * MICROSECOND
+  };
+
+  /** Arming takes time, so short windows take few probes at once. */
+  private static final int[] PROBES_AT_ONCE = {Integer.MAX_VALUE, Integer.MAX_VALUE, 1024, 128, 16};
+
+  private static final int PROBES_PER_CELL = 2;
+  private static final long FRAME = SECOND;
+
+  /** Each process gets an address range of its own. */
+  private static final int SPACE_SHIFT = 47;
+
+  private static final int MOST_SPACES = 1 << 14;
+
+  private final PolicyContext context;
+  private final int mostCells;
+  private final Consumer<RecordingFormat.Frame> sink;
+  private final SplittableRandom random;
+  private final Probes probes = new Probes();
+  private UnitIndex index = UnitIndex.EMPTY;
+  private List<Measurement> cells = List.of();
+  private List<Measurement> armed = List.of();
+  private Deque<Measurement> waiting = new ArrayDeque<>();
+  private int stage;
+  private long armedAt;
+  private long frameStart = -1;
+
+  private static final class Measurement {
+    final int unit;
+    final double[] hitWindows = new double[WINDOWS.length * PROBES_PER_CELL];
+    int hits;
+    int lastStageHit = -1;
+    double missedSeconds;
+    int state;
+
+    Measurement(int unit) {
+      this.unit = unit;
+    }
+
+    /** Solves the likelihood equation, with one imagined miss to keep the answer finite. */
+    double rate() {
+      double missed = missedSeconds > 0 || hits == 0 ? missedSeconds : hitWindows[hits - 1] / 2;
+      double low = 0;
+      for (double high = hits / Math.max(1e-9, missed); high > 1.01 * low && hits > 0; ) {
+        double rate = (low + high) / 2;
+        if (Arrays.stream(hitWindows, 0, hits)
+                .map(window -> window / Math.expm1(rate * window))
+                .sum()
+            > missed) {
+          low = rate;
+        } else {
+          high = rate;
+        }
+      }
+      return low;
+    }
+  }
+
+  private Recorder(PolicyContext context, int mostCells, Consumer<RecordingFormat.Frame> sink) {
+    this.context = context;
+    this.mostCells = mostCells;
+    this.sink = sink;
+    random = new SplittableRandom(context.seed());
+  }
+
+  public static PolicyType type(int mostCells, Consumer<RecordingFormat.Frame> sink) {
+    return new PolicyType(
+        "record", List.of(), (context, params) -> new Recorder(context, mostCells, sink));
+  }
+
+  @Override
+  public boolean isObserving() {
+    return !armed.isEmpty();
+  }
+
+  @Override
+  public long step(long now) {
+    if (!armed.isEmpty()) {
+      read(now);
+      return 0;
+    } else if (!waiting.isEmpty()) {
+      return arm(now);
+    } else if (!cells.isEmpty() && stage + 1 < stages()) {
+      stage++;
+      cells.stream().filter(cell -> cell.lastStageHit == stage - 1).forEach(waiting::add);
+      return 0;
+    } else if (frameStart >= 0 && now < frameStart + FRAME) {
+      return frameStart + FRAME - now;
+    }
+    if (frameStart >= 0) {
+      emit(now - frameStart);
+    }
+    frameStart = now;
+    index = index.isOf(context.memory()) ? index : UnitIndex.ofAtMost(context.memory(), mostCells);
+    cells = IntStream.range(0, index.size()).mapToObj(Measurement::new).toList();
+    waiting = new ArrayDeque<>(cells);
+    stage = 0;
+    return 0;
+  }
+
+  /** A periodic tracker has one window, its own. */
+  private int stages() {
+    return context.trackerPeriodNanos() > 0 ? 1 : WINDOWS.length;
+  }
+
+  private long arm(long now) {
+    probes.clear();
+    armed = new ArrayList<>();
+    while (!waiting.isEmpty() && probes.size() < PROBES_AT_ONCE[stage]) {
+      Measurement cell = waiting.removeFirst();
+      armed.add(cell);
+      for (int i = 0; i < PROBES_PER_CELL; i++) {
+        probes.add(
+            index.space(cell.unit),
+            index.start(cell.unit) + PAGE * random.nextLong(index.unitBytes() / PAGE));
+      }
+    }
+    probes.arm();
+    armedAt = now;
+    return WINDOWS[stage];
+  }
+
+  private void read(long now) {
+    probes.read();
+    double seconds = (double) (now - armedAt) / SECOND;
+    for (int probe = 0; probe < probes.size(); probe++) {
+      Measurement cell = armed.get(probe / PROBES_PER_CELL);
+      int state = probes.state(probe);
+      cell.state = state != 0 ? state : cell.state;
+      if (PageState.has(state, PageState.ACCESSED)) {
+        cell.hitWindows[cell.hits++] = seconds;
+        cell.lastStageHit = stage;
+      } else if (state != 0) {
+        cell.missedSeconds += seconds;
+      }
+    }
+    armed = List.of();
+  }
+
+  private void emit(long nanos) {
+    List<Measurement> present = cells.stream().filter(cell -> cell.state != 0).toList();
+    NavigableMap<Long, RecordingFormat.Cell> byAddress = new TreeMap<>();
+    for (Measurement cell : present) {
+      long start =
+          ((long) (index.space(cell.unit).id() % MOST_SPACES) << SPACE_SHIFT)
+              + index.start(cell.unit);
+      byAddress.put(
+          start,
+          new RecordingFormat.Cell(
+              start,
+              start + index.unitBytes(),
+              cell.rate() * PAGE / PageState.pageBytes(cell.state)));
+    }
+    boolean huge =
+        2 * present.stream().filter(cell -> PageState.pageBytes(cell.state) > PAGE).count()
+            > present.size();
+    sink.accept(new RecordingFormat.Frame(nanos, huge, List.copyOf(byAddress.values())));
+  }
+}

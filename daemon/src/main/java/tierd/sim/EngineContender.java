@@ -1,0 +1,78 @@
+package tierd.sim;
+
+import java.util.ArrayList;
+import java.util.List;
+import tierd.config.Config;
+import tierd.config.GroupConfig;
+import tierd.engine.Engine;
+import tierd.engine.Learners;
+import tierd.engine.ModelStore;
+import tierd.host.Selector;
+import tierd.policy.Params;
+import tierd.policy.PolicyType;
+import tierd.policy.Reading;
+import tierd.status.Status;
+import tierd.text.BadInputException;
+
+/** The shipped engine and a shipped policy, on the simulated host. */
+final class EngineContender implements Contender {
+  private final SimulatedHost host;
+  private final Learners learners;
+  private final Engine engine;
+
+  EngineContender(
+      Workload workload,
+      Placement placement,
+      PolicyType policy,
+      Params params,
+      Simulation.Setup setup) {
+    host = new SimulatedHost(workload, placement, setup.seed());
+    Config config =
+        Config.DEFAULTS.withLoad(
+            setup.cpuBudget(),
+            setup.migrationRate(),
+            List.of(GroupConfig.of(new Selector("workload", List.of(), 1, false), policy, params)));
+    learners = new Learners(host, Runnable::run, new ModelStore(setup.stateDir()), 1, setup.seed());
+    engine =
+        new Engine(
+            host,
+            config,
+            learners,
+            new Engine.Wiring(
+                Runnable::run,
+                () -> {},
+                fault -> {
+                  throw fault;
+                },
+                false,
+                setup.seed()));
+  }
+
+  @Override
+  public void playUntil(long nanos) {
+    while (host.nanos() < nanos) {
+      host.advanceTo(Math.min(nanos, host.nanos() + engine.doWork()));
+    }
+  }
+
+  @Override
+  public List<Reading> readings() {
+    Status status = engine.status();
+    for (Status.LearnerStatus learner : status.learners()) {
+      // A result from the fixed rule must not pass for the model's.
+      if (!learner.problem().isEmpty()) {
+        throw new BadInputException(
+            "model " + learner.model() + " cannot run: " + learner.problem());
+      }
+    }
+    List<Reading> readings = new ArrayList<>(status.groups().get(0).readings());
+    readings.add(Reading.of("tracking_cpu_seconds_total", status.trackingCpuSeconds()));
+    return readings;
+  }
+
+  @Override
+  public void close() {
+    learners.retireAll();
+    engine.close();
+  }
+}

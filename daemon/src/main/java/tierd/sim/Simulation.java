@@ -1,0 +1,94 @@
+package tierd.sim;
+
+import static java.util.Objects.requireNonNull;
+
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.Consumer;
+import java.util.function.IntUnaryOperator;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
+import tierd.config.Config;
+
+/** Runs one entrant on one workload. */
+public final class Simulation {
+  /**
+   * What runs have in common. Models are kept in {@code stateDir} between runs, if there is one.
+   */
+  public record Setup(
+      Machine machine, double cpuBudget, long migrationRate, long seed, @Nullable Path stateDir) {
+    public static Setup defaults(long seed) {
+      return new Setup(
+          requireNonNull(Machine.PRESETS.get("cxl")),
+          Config.DEFAULTS.cpuBudget(),
+          Config.DEFAULTS.migrationRate(),
+          seed,
+          null);
+    }
+  }
+
+  /** Totals so far, at the end of an epoch. */
+  public record Epoch(
+      long nanos,
+      double accesses,
+      double fastAccesses,
+      long migratedPages,
+      IntUnaryOperator tierOfPage) {}
+
+  /** Pages are of 4 KiB, and the time includes migration. */
+  public record Result(
+      String policy,
+      double fastRatio,
+      double fastHitShare,
+      long migratedPages,
+      long accessTimeNs,
+      double energyMj,
+      long accesses,
+      Map<String, Double> readings) {}
+
+  private Simulation() {}
+
+  public static Result run(
+      Workload workload, Entrant entrant, double fastRatio, Setup setup, Consumer<Epoch> observer) {
+    int[] capacities = setup.machine().capacities(workload.pages(), fastRatio);
+    Placement placement = new Placement(workload.span(), workload.pageBytes(), capacities);
+    Traffic traffic = placement.traffic;
+    Map<String, Double> readings = new TreeMap<>();
+    try (Contender contender = entrant.start(workload, placement, setup)) {
+      for (long now = 0; now < workload.durationNanos(); ) {
+        now = Math.min(workload.durationNanos(), now + Workload.EPOCH);
+        contender.playUntil(now);
+        observer.accept(
+            new Epoch(
+                now,
+                traffic.accesses(),
+                traffic.fastAccesses(),
+                traffic.migratedPages(),
+                placement::tierOf));
+      }
+      contender
+          .readings()
+          .forEach(
+              reading ->
+                  readings.put(
+                      reading.name()
+                          + reading.labels().values().stream()
+                              .map(label -> ":" + label)
+                              .collect(Collectors.joining()),
+                      reading.value()));
+    }
+    long[] capacityBytes =
+        Arrays.stream(capacities).mapToLong(pages -> pages * workload.pageBytes()).toArray();
+    return new Result(
+        entrant.label(),
+        fastRatio,
+        traffic.fastAccesses() / Math.max(1e-9, traffic.accesses()),
+        traffic.migratedPages(),
+        Math.round(setup.machine().nanos(traffic)),
+        setup.machine().millijoules(traffic, capacityBytes),
+        Math.round(traffic.accesses()),
+        readings);
+  }
+}

@@ -1,0 +1,180 @@
+package tierd.sim.input;
+
+import static java.util.Objects.requireNonNull;
+import static tierd.host.Units.MILLISECOND;
+import static tierd.host.Units.PAGE;
+
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import java.util.function.Function;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import tierd.sim.Profile;
+import tierd.sim.Workload;
+import tierd.text.BadInputException;
+import tierd.text.Values;
+
+/** The synthetic workloads: IDT's three, AMP's three, the guest workload's, and a periodic one. */
+public final class BuiltIn implements Profile {
+  private static final String GUEST =
+      "size=1434MiB:hot=200MiB:hot-share=0.99:rate=1e6:duration=60s:period=";
+  private static final String GUPS =
+      "size=100GiB:hot=4GiB:hot-share=0.9:rate=1e7:duration=450s:period=150s";
+  private static final String AMP =
+      "size=1GiB:hot=512MiB:hot-share=0.99:rate=1e6:duration=240s:period=4s";
+  private static final String COMMON = "chunk=64KiB:sets=4:writes=0.5";
+
+  private record Preset(String pattern, String settings) {}
+
+  private static final NavigableMap<String, Preset> PRESETS =
+      new TreeMap<>(
+          Map.ofEntries(
+              Map.entry("uniform", new Preset("uniform", GUEST + "1s")),
+              Map.entry("hot", new Preset("hot", GUEST + "1s")),
+              Map.entry("moving", new Preset("moving", GUEST + "20s")),
+              Map.entry("scattered", new Preset("scattered", GUEST + "1s")),
+              Map.entry("scan", new Preset("scan", GUEST + "1s")),
+              Map.entry("strided", new Preset("strided", GUEST + "4s")),
+              Map.entry("frequent", new Preset("frequent", GUEST + "4s")),
+              Map.entry(
+                  "periodic",
+                  new Preset(
+                      "strided",
+                      "size=32MiB:hot=8MiB:hot-share=1:rate=1e6:duration=600s:period=1s")),
+              Map.entry("gups-uniform", new Preset("uniform", GUPS)),
+              Map.entry("gups-hot", new Preset("hot", GUPS)),
+              Map.entry("gups-dynamic", new Preset("moving", GUPS)),
+              Map.entry("amp-lru", new Preset("strided", AMP)),
+              Map.entry("amp-lfu", new Preset("frequent", AMP)),
+              Map.entry("amp-random", new Preset("uniform", AMP))));
+
+  private final String pattern;
+  private final long size;
+  private final long hot;
+  private final long chunk;
+  private final int sets;
+  private final double hotShare;
+  private final double rate;
+  private final double writes;
+  private final long period;
+  private final long duration;
+
+  private BuiltIn(String pattern, Map<String, String> settings) {
+    Function<String, String> setting = key -> requireNonNull(settings.get(key));
+    this.pattern = pattern;
+    size = Values.size(setting.apply("size")) & -PAGE;
+    hot = Math.min(size, Values.size(setting.apply("hot")) & -PAGE);
+    chunk = Values.size(setting.apply("chunk")) & -PAGE;
+    sets = Values.count(setting.apply("sets"), 1, 1000);
+    hotShare = Values.share(setting.apply("hot-share"));
+    rate = Values.number(setting.apply("rate"), 1, 1e12);
+    writes = Values.share(setting.apply("writes"));
+    period = Values.duration(setting.apply("period"));
+    duration = Values.duration(setting.apply("duration"));
+    if (chunk == 0
+        || chunk > hot
+        || period < MILLISECOND
+        || (pattern.equals("scattered") && hot / chunk > 1_000_000)) {
+      throw new BadInputException(
+          "settings must satisfy 4KiB <= chunk <= hot, period >= 1ms, and at most a million"
+              + " chunks");
+    }
+  }
+
+  public static List<String> names() {
+    return List.copyOf(PRESETS.keySet());
+  }
+
+  /** Reads a name with optional settings, such as {@code hot:size=1TiB:duration=30s}. */
+  public static Workload open(String text, Inputs.Options options) {
+    String name = text.split(":", -1)[0];
+    Preset preset = requireNonNull(PRESETS.get(Values.choice(name, names())));
+    Map<String, String> settings = settings(COMMON + ":" + preset.settings());
+    if (options.rate() > 0) {
+      settings.put("rate", Values.plain(options.rate()));
+    }
+    List<String> keys = settings.keySet().stream().sorted().toList();
+    settings(text.substring(name.length()))
+        .forEach((key, value) -> settings.put(Values.choice(key, keys), value));
+    return options.workload(new BuiltIn(preset.pattern(), settings));
+  }
+
+  private static Map<String, String> settings(String text) {
+    Map<String, String> settings = new HashMap<>();
+    for (String part : text.split(":", -1)) {
+      if (!part.isEmpty()) {
+        int equals = part.indexOf('=');
+        settings.put(
+            equals < 0 ? part : part.substring(0, equals),
+            equals < 0 ? "" : part.substring(equals + 1));
+      }
+    }
+    return settings;
+  }
+
+  @Override
+  public List<Band> footprint() {
+    return List.of(band(0, size, 0));
+  }
+
+  @Override
+  public long durationNanos() {
+    return duration;
+  }
+
+  @Override
+  public Iterator<Phase> phases() {
+    long nanos =
+        switch (pattern) {
+          case "uniform", "hot", "scattered" -> duration;
+          case "scan" -> Sweep.SLICE;
+          default -> period;
+        };
+    return LongStream.iterate(0, step -> step + 1)
+        .mapToObj(step -> new Phase(nanos, bands(step)))
+        .iterator();
+  }
+
+  /** These mirror {@code tests/workload/patterns.c}. */
+  private List<Band> bands(long step) {
+    Band background = band(0, size, 1 - hotShare);
+    Band hotSet = band(size - hot, hot, hotShare);
+    long places = (size - hot) / PAGE + 1;
+    return switch (pattern) {
+      case "uniform" -> List.of(band(0, size, 1));
+      case "hot" -> List.of(background, hotSet);
+      case "moving" ->
+          List.of(
+              background,
+              band((places - 1 + step * (places * 618 / 1000)) % places * PAGE, hot, hotShare));
+      case "scattered" ->
+          Stream.concat(
+                  Stream.of(background),
+                  LongStream.range(0, hot / chunk).mapToObj(this::scatteredChunk))
+              .toList();
+      case "scan" ->
+          Stream.concat(Stream.of(hotSet), Sweep.slice(background, 64, step * Sweep.SLICE).stream())
+              .toList();
+      case "strided" -> List.of(band(step % sets * (size / sets), size / sets, 1));
+      default ->
+          List.of(
+              band(size / 2, size / 2, hotShare),
+              band(step % 16 * (size / 32), size / 32, 1 - hotShare));
+    };
+  }
+
+  private Band scatteredChunk(long index) {
+    long slicePages = size / PAGE / (hot / chunk);
+    long offset = ((index * 2654435761L) >> 8) % (slicePages - chunk / PAGE + 1);
+    return band(
+        (index * slicePages + offset) * PAGE, chunk, hotShare * chunk / (hot - hot % chunk));
+  }
+
+  private Band band(long start, long bytes, double share) {
+    return new Band(start, start + bytes, rate * share, writes);
+  }
+}

@@ -1,0 +1,45 @@
+# shellcheck shell=bash
+# One run in the guest: case.sh CONTENDER WORKLOAD THP SEED. Writes result.json.
+# shellcheck source=../lab/helpers.sh
+source "$PROJECT/tests/lab/helpers.sh"
+# shellcheck source=contenders.sh
+source "$PROJECT/tests/bench/contenders.sh"
+
+contender=$1 workload=$2 thp=$3 seed=$4
+seconds=60 rest_seconds=15
+
+start_server() {
+	exec_in app "$@" >server.log &
+	workload_pids[app]=$!
+	sleep 2
+	"$PROJECT/build/kv-client" "$workload" 7000 "${workload_pids[app]}" >app.json &
+	wait_for 300 grep -qs served app.json || fail "$workload did not load"
+}
+
+# All CPU time in the guest but the workload's own user time.
+overhead() {
+	awk 'NR == 1 { busy = $2 + $3 + $4 + $7 + $8 } NR != FNR { print (busy - $14) / 100 }' \
+		/proc/stat "/proc/${workload_pids[app]}/stat"
+}
+
+[[ $thp == on ]] || echo never >/sys/kernel/mm/transparent_hugepage/enabled
+prepare "$contender"
+[[ ! -d /sys/devices/system/node/node3 ]] || wrapper='taskset -c 0'
+case $workload in
+redis) start_server redis-server --bind 127.0.0.1 --port 7000 --save '' --disable-thp no ;;
+memcached) start_server memcached -u root -l 127.0.0.1 -p 7000 -m 2048 -t 1 -o no_lru_crawler ;;
+scan) start_workload app --pattern scan --hot-share 0.8 --thp "$thp" --seed "$seed" ;;
+*) start_workload app --pattern "$workload" --thp "$thp" --seed "$seed" ;;
+esac
+
+before=$(wc -l <app.json) pages=$(vmstat pgmigrate_success) cpu=$(overhead)
+unleash "$contender"
+sleep $((seconds - rest_seconds))
+own=$(own_cpu)
+sleep "$rest_seconds"
+tail -n "+$((before + 1))" app.json | jq -cs \
+	--argjson mib $((($(vmstat pgmigrate_success) - pages) / 256)) \
+	--argjson cpu "[$cpu, $(overhead)]" --argjson own "[$own, $(own_cpu)]" --argjson rest "$rest_seconds" \
+	'{shares: map(.served[0]), movedMiB: $mib, cpuSeconds: ($cpu[1] - $cpu[0]), restCpu: (($own[1] - $own[0]) / $rest)}' \
+	>result.json
+[[ -z $tierd_pid ]] || http /metrics >metrics.txt

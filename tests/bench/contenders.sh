@@ -1,0 +1,77 @@
+# shellcheck shell=bash
+# Each contender is set up before the workload starts, and let loose once that is resident.
+kdamonds=/sys/kernel/mm/damon/admin/kdamonds
+
+# settings DIRECTORY FILE=VALUE...
+settings() {
+	local pair
+	for pair in "${@:2}"; do
+		echo "${pair#*=}" >"$1/${pair%%=*}"
+	done
+}
+
+# damon_scheme NODE INDEX ACTION TARGET ACCESSES_MIN ACCESSES_MAX AGE_MIN SKIP_YOUNG
+damon_scheme() {
+	settings "$kdamonds/$1/contexts/0/schemes/$2" "action=$3" "target_nid=$4" apply_interval_us=1000000 \
+		access_pattern/sz/{min=4096,max=9223372036854775807} \
+		access_pattern/nr_accesses/{"min=$5","max=$6"} access_pattern/age/{"min=$7",max=4294967295} \
+		quotas/{bytes=200000000,reset_interval_ms=1000,weights/nr_accesses_permil=1,weights/age_permil=1} \
+		filters/nr_filters=1 filters/0/{type=young,"matching=$8"}
+}
+
+# One kdamond per node: cold pages go one node down, hot ones to node 0.
+prepare_damon() {
+	local nodes=(/sys/devices/system/node/node[0-9]*) node range first end
+	echo "${#nodes[@]}" >$kdamonds/nr_kdamonds
+	for node in "${!nodes[@]}"; do
+		range=$(awk -v node="$node," '$1 == "Node" { mine = $2 == node } $1 == "spanned" { pages = $2 }
+			mine && $1 == "start_pfn:" && pages { if (!first) first = $2; end = $2 + pages }
+			END { print first, end }' /proc/zoneinfo)
+		read -r first end <<<"$range"
+		echo 1 >"$kdamonds/$node/contexts/nr_contexts"
+		settings "$kdamonds/$node/contexts/0" operations=paddr \
+			monitoring_attrs/intervals/{sample_us=100000,aggr_us=2000000} \
+			monitoring_attrs/nr_regions/{max=10000,min=100} targets/nr_targets=1 \
+			targets/0/regions/nr_regions=1 targets/0/regions/0/{"end=$((end * 4096))","start=$((first * 4096))"} \
+			"schemes/nr_schemes=$(((node > 0) + (node + 1 < ${#nodes[@]})))"
+		((node == 0)) || damon_scheme "$node" 0 migrate_hot 0 1 4294967295 0 N
+		((node + 1 == ${#nodes[@]})) || damon_scheme "$node" $((node > 0)) migrate_cold $((node + 1)) 0 0 1 Y
+	done
+}
+
+prepare() {
+	case $1 in
+	none | kernel) ;;
+	damon) prepare_damon ;;
+	*)
+		insmod "$TIERD_MODULE"
+		echo 'migration-rate: 200000000' >tierd.yaml
+		start_tierd --config tierd.yaml
+		;;
+	esac
+}
+
+unleash() {
+	local state
+	case $1 in
+	none) ;;
+	kernel)
+		echo 1 >/sys/kernel/mm/numa/demotion_enabled
+		echo 2 >/proc/sys/kernel/numa_balancing
+		;;
+	damon) for state in "$kdamonds"/*/state; do echo on >"$state"; done ;;
+	*)
+		echo "groups: [{name: app, cgroup: /app, policy: $1}]" >>tierd.yaml
+		# shellcheck disable=SC2154 # Set by start_tierd.
+		kill -HUP "$tierd_pid"
+		;;
+	esac
+}
+
+# The CPU seconds of the contender's own threads; the kernel's tiering has none.
+own_cpu() {
+	local pid
+	for pid in $(pgrep 'kdamond|^java$'); do
+		cat /proc/"$pid"/task/*/schedstat
+	done | awk '{ nanos += $1 } END { print nanos / 1e9 }'
+}

@@ -1,0 +1,29 @@
+# shellcheck shell=bash
+# guest: --kernel 6.12 --append pti=on
+# shellcheck source=../lab/helpers.sh
+source "$PROJECT/tests/lab/helpers.sh"
+
+kdamonds=/sys/kernel/mm/damon/admin/kdamonds
+
+start_workload app
+started=$SECONDS
+start_tierd --cgroup /app
+check "without the module, DAMON is chosen, with the reason" grep -q 'tracker: damon (module is unavailable' tierd.log
+within $((started + 60 - SECONDS)) "90% of accesses are fast" reports app '.served[0] >= 0.9'
+
+kill -KILL "$tierd_pid"
+wait "$tierd_pid" 2>/dev/null || true
+check "a crash leaves the kdamond behind" grep -qx on $kdamonds/0/state
+start_tierd --cgroup /app --policy observe
+check "the next run takes it over" metric_is 'tracker_active.*damon' '== 1'
+stop_tierd
+check "and removes it when it stops" grep -qx 0 $kdamonds/nr_kdamonds
+
+echo 1 >$kdamonds/nr_kdamonds
+echo 1 >$kdamonds/0/contexts/nr_contexts
+echo 4321 >$kdamonds/0/contexts/0/monitoring_attrs/intervals/sample_us
+start_tierd --cgroup /app --policy observe
+check "beside someone else's kdamond, even a stopped one, procfs is chosen" metric_is 'tracker_active.*procfs' '== 1'
+stop_tierd
+check "which leaves it as it was" grep -qx 4321 $kdamonds/0/contexts/0/monitoring_attrs/intervals/sample_us
+stop_workload app
