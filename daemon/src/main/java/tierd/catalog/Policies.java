@@ -5,6 +5,8 @@ import tierd.policy.PolicyType;
 import tierd.policy.amp.AmpPolicy;
 import tierd.policy.auto.AutoPolicy;
 import tierd.policy.idt.IdtPolicy;
+import tierd.policy.smarts.SmartsPolicy;
+import tierd.policy.transmigrator.TransMigratorPolicy;
 import tierd.text.Values;
 
 /** Every policy that a group can name. A new one needs only a line here. */
@@ -18,6 +20,8 @@ public final class Policies {
           AmpPolicy.LRU,
           AmpPolicy.LFU,
           AmpPolicy.RANDOM,
+          SmartsPolicy.TYPE,
+          TransMigratorPolicy.TYPE,
           AutoPolicy.OBSERVE);
 
   private Policies() {}

@@ -29,8 +29,8 @@ final class SimulateCommand extends Subcommand {
       paramLabel = "P",
       split = ",",
       description = {
-        "Policies, or the baselines first-touch, static-best, history and oracle. Default:"
-            + " first-touch,auto.",
+        "Policies, or the baselines first-touch, static-best, history, oracle, threshold and clock."
+            + " Default: first-touch,auto.",
         "Parameters follow the name: idt:threshold=q2."
       })
   private List<String> policies = List.of("first-touch", "auto");
@@ -97,7 +97,7 @@ final class SimulateCommand extends Subcommand {
     double bytes = (double) output.pages() * PAGE;
     for (Simulation.Result result : output.results()) {
       table.row(
-          result.policy(),
+          result.policy() + (result.seesEveryAccess() ? " *" : ""),
           Text.bytes(result.fastRatio() * bytes)
               + " ("
               + Values.spellPercentage(result.fastRatio())
@@ -110,6 +110,11 @@ final class SimulateCommand extends Subcommand {
     return Text.format(
             "%,d accesses to %,d pages (%s) over %.0f virtual seconds%n%n",
             output.accesses(), output.pages(), Text.bytes(bytes), output.seconds())
-        + table;
+        + table
+        + (output.results().stream().anyMatch(Simulation.Result::seesEveryAccess)
+            ? "\n"
+                + "* Sees every access, which nothing on Linux can. On traces, transmigrator also"
+                + " keeps clean copies.\n"
+            : "");
   }
 }

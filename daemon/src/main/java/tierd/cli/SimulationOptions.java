@@ -121,7 +121,7 @@ final class SimulationOptions {
                 : Subcommand.option(
                     "--epoch-accesses",
                     epochAccesses,
-                    text -> Values.count(text, 1, 2_000_000_000)),
+                    text -> (long) Values.count(text, 1, 2_000_000_000)),
             rate == null
                 ? 0
                 : Subcommand.option("--rate", rate, text -> Values.number(text, 0.001, 1e12)),

@@ -57,9 +57,9 @@ abstract class Subcommand implements Callable<Integer> {
   }
 
   /** Parses an option's value, and names the option in any complaint. */
-  static <T> T option(String name, String text, Function<String, T> parser) {
+  static <S, T> T option(String name, S value, Function<S, T> parser) {
     try {
-      return parser.apply(text);
+      return parser.apply(value);
     } catch (BadInputException e) {
       throw new BadInputException(name + ": " + e.getMessage());
     }

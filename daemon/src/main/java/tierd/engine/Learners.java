@@ -12,10 +12,10 @@ import java.util.Objects;
 import java.util.concurrent.Executor;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
-import tierd.host.Host;
 import tierd.host.TokenBucket;
 import tierd.learn.Trainable;
 import tierd.policy.Learning;
@@ -33,7 +33,8 @@ public final class Learners implements Learning {
   /** Each model is a TensorFlow session, and groups can come and go without end. */
   private static final int MOST_MODELS = 32;
 
-  private final Host host;
+  private final LongSupplier clock;
+  private final LongSupplier cpuClock;
   private final Executor executor;
   private final ModelStore store;
   private final TokenBucket budget;
@@ -41,12 +42,19 @@ public final class Learners implements Learning {
   private final Map<String, Learner<?>> learners = new LinkedHashMap<>();
   private volatile long affordableAt = Long.MIN_VALUE;
 
-  public Learners(Host host, Executor executor, ModelStore store, double cpuShare, long seed) {
-    this.host = host;
+  public Learners(
+      LongSupplier clock,
+      LongSupplier cpuClock,
+      Executor executor,
+      ModelStore store,
+      double cpuShare,
+      long seed) {
+    this.clock = clock;
+    this.cpuClock = cpuClock;
     this.executor = executor;
     this.store = store;
     this.seed = seed;
-    budget = TokenBucket.ofCpu(cpuShare, host.nanos());
+    budget = TokenBucket.ofCpu(cpuShare, clock.getAsLong());
   }
 
   @Override
@@ -70,7 +78,7 @@ public final class Learners implements Learning {
         .key;
   }
 
-  List<Status.LearnerStatus> status() {
+  public List<Status.LearnerStatus> status() {
     return learners.values().stream().map(Learner::status).toList();
   }
 
@@ -101,7 +109,7 @@ public final class Learners implements Learning {
     private volatile @Nullable M model;
     private volatile String problem = "";
     private volatile long steps;
-    private long usedAt = host.nanos();
+    private long usedAt = clock.getAsLong();
     private long savedSteps;
     private long savedAt;
 
@@ -117,7 +125,7 @@ public final class Learners implements Learning {
             store.restore(request, loaded);
             steps = loaded.trainingSteps();
             savedSteps = steps;
-            savedAt = host.nanos() - SAVE_INTERVAL;
+            savedAt = clock.getAsLong() - SAVE_INTERVAL;
             model = loaded;
             LOG.debug("model {} is ready", Text.printable(key));
           });
@@ -130,27 +138,27 @@ public final class Learners implements Learning {
 
     @Override
     public boolean hasBudget() {
-      return host.nanos() >= affordableAt;
+      return clock.getAsLong() >= affordableAt;
     }
 
     @Override
     public <R> Answer<R> ask(Function<M, R> task) {
-      usedAt = host.nanos();
+      usedAt = clock.getAsLong();
       Result<R> result = new Result<>();
       executor.execute(
           () -> {
-            long cpuBefore = host.cpuNanos();
+            long cpuBefore = cpuClock.getAsLong();
             M ready = model;
             if (ready != null) {
               guarded(
                   () -> {
                     result.value = task.apply(ready);
                     steps = ready.trainingSteps();
-                    saveIf(host.nanos() - savedAt >= SAVE_INTERVAL, ready);
+                    saveIf(clock.getAsLong() - savedAt >= SAVE_INTERVAL, ready);
                   });
             }
-            long used = host.cpuNanos() - cpuBefore;
-            long now = host.nanos();
+            long used = cpuClock.getAsLong() - cpuBefore;
+            long now = clock.getAsLong();
             cpuNanos.addAndGet(used);
             budget.spend((double) used, now);
             affordableAt = now + budget.nanosUntil(0, now);
@@ -163,7 +171,7 @@ public final class Learners implements Learning {
       if (due && steps != savedSteps) {
         store.save(request, ready);
         savedSteps = steps;
-        savedAt = host.nanos();
+        savedAt = clock.getAsLong();
       }
     }
 

@@ -56,7 +56,8 @@ public final class EngineRunner implements AutoCloseable {
     long seed = 1;
     learners =
         new Learners(
-            host,
+            host::nanos,
+            host::cpuNanos,
             learning,
             new ModelStore(dryRun ? null : config.stateDir()),
             config.learningBudget(),

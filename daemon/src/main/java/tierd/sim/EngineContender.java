@@ -32,7 +32,9 @@ final class EngineContender implements Contender {
             setup.cpuBudget(),
             setup.migrationRate(),
             List.of(GroupConfig.of(new Selector("workload", List.of(), 1, false), policy, params)));
-    learners = new Learners(host, Runnable::run, new ModelStore(setup.stateDir()), 1, setup.seed());
+    learners =
+        new Learners(
+            host::nanos, () -> 0, Runnable::run, new ModelStore(setup.stateDir()), 1, setup.seed());
     engine =
         new Engine(
             host,
@@ -53,18 +55,22 @@ final class EngineContender implements Contender {
     while (host.nanos() < nanos) {
       host.advanceTo(Math.min(nanos, host.nanos() + engine.doWork()));
     }
+    requireModels(learners.status());
+  }
+
+  /** A result from the fixed rule must not pass for the model's. */
+  static void requireModels(List<Status.LearnerStatus> learners) {
+    for (Status.LearnerStatus learner : learners) {
+      if (!learner.problem().isEmpty()) {
+        throw new BadInputException("the model cannot run: " + learner.problem());
+      }
+    }
   }
 
   @Override
   public List<Reading> readings() {
     Status status = engine.status();
-    for (Status.LearnerStatus learner : status.learners()) {
-      // A result from the fixed rule must not pass for the model's.
-      if (!learner.problem().isEmpty()) {
-        throw new BadInputException(
-            "model " + learner.model() + " cannot run: " + learner.problem());
-      }
-    }
+
     List<Reading> readings = new ArrayList<>(status.groups().get(0).readings());
     readings.add(Reading.of("tracking_cpu_seconds_total", status.trackingCpuSeconds()));
     return readings;

@@ -46,6 +46,7 @@ public final class Simulation {
       long accessTimeNs,
       double energyMj,
       long accesses,
+      boolean seesEveryAccess,
       Map<String, Double> readings) {}
 
   private Simulation() {}
@@ -89,6 +90,7 @@ public final class Simulation {
         Math.round(setup.machine().nanos(traffic)),
         setup.machine().millijoules(traffic, capacityBytes),
         Math.round(traffic.accesses()),
+        entrant.seesEveryAccess(workload),
         readings);
   }
 }

@@ -40,7 +40,7 @@ public final class TraceSpool implements Closeable {
   int markCount;
   long markStride = 1;
 
-  private final Map<Long, Integer> chunkIds = new HashMap<>();
+  final Map<Long, Integer> chunkIds = new HashMap<>();
   private final long[] cachedChunks = new long[CACHE_SLOTS];
   private final int[] cachedIds = new int[CACHE_SLOTS];
   private final ByteBuffer buffer =

@@ -91,6 +91,12 @@ public final class TraceWorkload extends Workload {
         + page % Placement.CHUNK;
   }
 
+  /** Returns -1 for a page far from any that the trace touches. */
+  public int densePage(long originalPage) {
+    Integer id = spool.chunkIds.get(originalPage / Placement.CHUNK);
+    return id == null ? -1 : chunkStarts[id] + (int) (originalPage % Placement.CHUNK);
+  }
+
   @Override
   public long durationNanos() {
     return (spool.accesses + epochAccesses - 1) / epochAccesses * EPOCH;
@@ -145,11 +151,7 @@ public final class TraceWorkload extends Workload {
     private long position;
 
     public void playUntil(long nanos, AccessSink sink) {
-      playAccesses(accessesBefore(nanos) - position, sink);
-    }
-
-    public void playAccesses(long count, AccessSink sink) {
-      for (long end = Math.min(spool.accesses, position + count); position < end; ) {
+      for (long end = Math.min(spool.accesses, accessesBefore(nanos)); position < end; ) {
         if (index == size) {
           refill();
         }

@@ -69,4 +69,22 @@ public final class Layers {
   public Operand<TFloat32> mean(Operand<TFloat32> x) {
     return tf.math.mean(tf.reshape(x, tf.array(-1)), tf.constant(0));
   }
+
+  /** Normalises each row of a matrix. */
+  public Operand<TFloat32> layerNorm(Operand<TFloat32> x, int width) {
+    UnaryOperator<Operand<TFloat32>> rowMeans =
+        values -> tf.math.mean(values, tf.constant(1), org.tensorflow.op.math.Mean.keepDims(true));
+    Operand<TFloat32> centred = tf.math.sub(x, rowMeans.apply(x));
+    Operand<TFloat32> scale =
+        tf.math.rsqrt(tf.math.add(rowMeans.apply(tf.math.square(centred)), tf.constant(1e-5f)));
+    return tf.math.add(
+        tf.math.mul(tf.math.mul(centred, scale), weight(1, 0, width)), weight(0, 0, width));
+  }
+
+  /** Multiplies two stacks of matrices. */
+  public Operand<TFloat32> batchProduct(
+      Operand<TFloat32> a, Operand<TFloat32> b, boolean transposeB) {
+    return tf.train.batchMatMul(
+        a, b, TFloat32.class, org.tensorflow.op.train.BatchMatMul.adjY(transposeB));
+  }
 }

@@ -21,6 +21,7 @@ import tierd.policy.Policy;
 import tierd.policy.PolicyContext;
 import tierd.policy.PolicyType;
 import tierd.policy.Reading;
+import tierd.policy.Windows;
 
 /**
  * The default policy: a cheap {@link Survey} at rest, and a page-exact {@link Examination} when
@@ -31,7 +32,7 @@ import tierd.policy.Reading;
 public final class AutoPolicy implements Policy {
   private static final Parameter SURVEY = Parameter.duration("survey-interval", "500ms");
   private static final Parameter LONGEST_REST = Parameter.duration("longest-rest", "60s");
-  private static final Parameter MOVE_COST = Parameter.number("move-cost", 40, 0, 1e9);
+  private static final Parameter MOVE_COST = Parameter.number("move-cost", 20, 0, 1e9);
   private static final Parameter FOCUS = Parameter.count("focus-units", 1024, 16, 65_536);
 
   public static final PolicyType TYPE =

@@ -1,6 +1,7 @@
 package tierd.policy.auto;
 
 import java.util.Arrays;
+import tierd.policy.Windows;
 
 /** Tells from the survey's counts when slow memory has become busier than it was. */
 final class ChangeDetector {

@@ -4,6 +4,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import tierd.learn.stats.RateMixture;
+import tierd.policy.Windows;
 
 /**
  * Examined pages that are alike: one page size, one tier, and counts that stand for about the same

@@ -11,6 +11,7 @@ import tierd.host.PageState;
 import tierd.host.Searches;
 import tierd.policy.Tiers;
 import tierd.policy.UnitIndex;
+import tierd.policy.Windows;
 
 /**
  * Scans some units page by page for eight windows and counts, for each page, in how many it was

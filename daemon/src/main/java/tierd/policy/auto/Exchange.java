@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import tierd.host.Units;
 import tierd.policy.Tiers;
+import tierd.policy.Windows;
 
 /**
  * Decides how many pages of each cohort go where. From the top tier down, the hottest pages below

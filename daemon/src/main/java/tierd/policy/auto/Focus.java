@@ -5,6 +5,7 @@ import java.util.BitSet;
 import java.util.stream.IntStream;
 import tierd.host.Units;
 import tierd.policy.Tiers;
+import tierd.policy.Windows;
 
 /** Picks the units that an examination scans, so that its cost does not grow with the group. */
 final class Focus {

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.stream.IntStream;
 import tierd.policy.Move;
 import tierd.policy.MovePlan;
+import tierd.policy.Windows;
 
 /**
  * Picks which members of each cohort make up its parcels, and writes them into the plan as ranges.

@@ -9,6 +9,7 @@ import tierd.host.PageState;
 import tierd.policy.PolicyContext;
 import tierd.policy.Probes;
 import tierd.policy.UnitIndex;
+import tierd.policy.Windows;
 
 /**
  * A cheap, continuous look at one random page in some of the 2 MiB units. It decides nothing: it

@@ -1,4 +1,4 @@
-package tierd.policy.auto;
+package tierd.policy;
 
 import static tierd.host.Units.HUGE_PAGE;
 import static tierd.host.Units.MICROSECOND;
@@ -13,10 +13,10 @@ import tierd.host.PageState;
  * <p>One bit says nothing once every page has set it, and a huge page sets it 512 times sooner.
  * Each window therefore shrinks until only part of the memory is found accessed.
  */
-final class Windows {
-  static final int BASE = 0;
-  static final int HUGE = 1;
-  static final int SIZES = 2;
+public final class Windows {
+  public static final int BASE = 0;
+  public static final int HUGE = 1;
+  public static final int SIZES = 2;
 
   private static final long SHORTEST = 50 * MICROSECOND;
   private static final long LONGEST_AT_FIRST = 150 * MILLISECOND;
@@ -26,25 +26,25 @@ final class Windows {
   private final double[] nanos = {100.0 * MILLISECOND, 4.0 * MILLISECOND};
   private long longest = LONGEST_AT_FIRST;
 
-  static int sizeOf(int state) {
+  public static int sizeOf(int state) {
     return PageState.pageBytes(state) > PAGE ? HUGE : BASE;
   }
 
-  static long pagesOf(int size) {
+  public static long pagesOf(int size) {
     return size == HUGE ? HUGE_PAGE / PAGE : 1;
   }
 
-  long nanos(int size) {
+  public long nanos(int size) {
     return Math.min(longest, (long) nanos[size]);
   }
 
   /** Each patient call lets the windows grow twice as long as before. */
-  void setPatient(boolean patient) {
+  public void setPatient(boolean patient) {
     longest = patient ? Math.min(LONGEST, 2 * longest) : Math.max(LONGEST_AT_FIRST, longest / 2);
   }
 
   /** Steers towards finding about half as much accessed as the fast tier can hold. */
-  void adapt(int size, int hits, int probes, double fastRatio) {
+  public void adapt(int size, int hits, int probes, double fastRatio) {
     if (probes >= FEWEST_PROBES) {
       double wanted = Math.max(0.05, Math.min(0.35, fastRatio / 2));
       double found = (hits + 0.5) / (probes + 1);

@@ -1,0 +1,17 @@
+package tierd.policy.smarts;
+
+/** Keeps score between a model and the rule that the next epoch will be like the last. */
+final class Referee {
+  private static final double MEMORY = 0.9;
+
+  private double lead;
+
+  /** Takes what each would have earned in the epoch just ended. */
+  void score(double model, double rule) {
+    lead = MEMORY * lead + (1 - MEMORY) * (model - rule);
+  }
+
+  boolean modelLeads() {
+    return lead > 0;
+  }
+}

@@ -1,0 +1,158 @@
+package tierd.engine;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static tierd.host.Units.PAGE;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.BitSet;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import tierd.host.AddressSpace;
+import tierd.host.Census;
+import tierd.host.Host;
+import tierd.host.Ladder;
+import tierd.host.Mapping;
+import tierd.host.MemoryLayout;
+import tierd.host.MoveOutcome;
+import tierd.host.NodeRoom;
+import tierd.host.PageState;
+import tierd.host.ProcessSnapshot;
+import tierd.host.RunSink;
+import tierd.host.Selector;
+import tierd.host.Topology;
+import tierd.host.Tracker;
+import tierd.linux.KernelText;
+
+/** One process whose pages, mappings and cpuset a test lays out. It fails on any forbidden move. */
+final class FakeHost implements Host, Tracker, AddressSpace {
+  final int[] states;
+  final List<Mapping> mappings = new ArrayList<>();
+  final BitSet cpuset = KernelText.idList("0-2");
+  final long[] capacity = new long[3];
+  final long[] movedBytes = new long[2];
+
+  long now;
+  long cpu;
+  int failEvery = Integer.MAX_VALUE;
+  private long attempts;
+
+  FakeHost(int pages) {
+    states = new int[pages];
+  }
+
+  long bytesOn(int node) {
+    return PAGE
+        * Arrays.stream(states)
+            .filter(state -> state != 0 && PageState.node(state) == node)
+            .count();
+  }
+
+  @Override
+  public MoveOutcome[] move(
+      ProcessSnapshot.Id process, long[] addresses, int node, boolean shared) {
+    assertThat(cpuset.get(node)).as("cpuset").isTrue();
+    assertThat(Arrays.stream(addresses).distinct().count()).isEqualTo(addresses.length);
+    MoveOutcome[] outcomes = new MoveOutcome[addresses.length];
+    for (int i = 0; i < addresses.length; i++) {
+      long address = addresses[i];
+      int page = (int) (address / PAGE);
+      int state = states[page];
+      long bytes = PageState.pageBytes(state);
+      boolean allowed =
+          state != 0
+              && PageState.node(state) != node
+              && address % bytes == 0
+              && (shared || !PageState.has(state, PageState.SHARED))
+              && (node < PageState.node(state) || !PageState.has(state, PageState.UNSEEN_USE))
+              && mappings.stream()
+                  .anyMatch(
+                      mapping ->
+                          mapping.start() <= address
+                              && address < mapping.end()
+                              && mapping.allows(node));
+      assertThat(allowed).as("moving state %x at %x to node %d", state, address, node).isTrue();
+      outcomes[i] = ++attempts % failEvery == 0 ? MoveOutcome.BUSY : MoveOutcome.MOVED;
+      if (outcomes[i] == MoveOutcome.MOVED) {
+        movedBytes[node < PageState.node(state) ? 1 : 0] += bytes;
+        Arrays.fill(
+            states, page, page + (int) (bytes / PAGE), (state & 0xffff) | PageState.onNode(node));
+      }
+    }
+    assertThat(room(node).roomBytes()).as("room").isNotNegative();
+    return outcomes;
+  }
+
+  @Override
+  public Census census(List<Selector> selectors) {
+    ProcessSnapshot process =
+        new ProcessSnapshot(
+            new ProcessSnapshot.Id(1, 1, 1),
+            "fake",
+            cpuset,
+            new MemoryLayout(1, mappings, Map.of(0, bytesOn(0), 1, bytesOn(1), 2, bytesOn(2))));
+    return new Census(
+        new Topology(
+            new TreeMap<>(Map.of(0, new Ladder(List.of(List.of(0), List.of(1), List.of(2)))))),
+        selectors.stream()
+            .map(
+                selector ->
+                    new Census.Members(
+                        selector.name(), selector.name(), 0, List.of(process), List.of()))
+            .toList(),
+        0);
+  }
+
+  @Override
+  public void scan(long start, long end, boolean clear, RunSink sink) {
+    for (long at = start; at < Math.min(end, states.length * PAGE); at += PAGE) {
+      if (states[(int) (at / PAGE)] != 0) {
+        sink.accept(at, at + PAGE, states[(int) (at / PAGE)]);
+      }
+    }
+  }
+
+  @Override
+  public void sample(long[] addresses, int from, int to, int[] into, boolean clear) {
+    for (int i = from; i < to; i++) {
+      into[i] = states[(int) (addresses[i] / PAGE)];
+    }
+  }
+
+  @Override
+  public NodeRoom room(int node) {
+    return new NodeRoom(capacity[node], capacity[node] - bytesOn(node));
+  }
+
+  @Override
+  public long nanos() {
+    return now;
+  }
+
+  @Override
+  public long cpuNanos() {
+    return cpu;
+  }
+
+  @Override
+  public Tracker tracker() {
+    return this;
+  }
+
+  @Override
+  public String name() {
+    return "fake";
+  }
+
+  @Override
+  public AddressSpace attach(ProcessSnapshot process) {
+    return this;
+  }
+
+  @Override
+  public void rearm() {}
+
+  @Override
+  public void close() {}
+}

@@ -1,0 +1,168 @@
+package tierd.sim;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static tierd.host.Units.MIB;
+import static tierd.host.Units.PAGE;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
+import tierd.Cli;
+import tierd.learn.Checkpoint;
+import tierd.linux.KernelText;
+import tierd.sim.input.BuiltIn;
+import tierd.sim.input.Inputs;
+import tierd.text.Values;
+
+/** What each policy must achieve in the simulator. */
+class PoliciesTest {
+  private static final String SMALL = ":size=256MiB:hot=32MiB:rate=2e5";
+
+  @TempDir Path directory;
+
+  private static JsonNode results(String workload, String policies, Object... more) {
+    return Cli.simulate(
+            Stream.concat(
+                    Stream.of("--workload", workload, "--policy", policies), Arrays.stream(more))
+                .toArray())
+        .get("results");
+  }
+
+  private static double share(JsonNode result) {
+    return result.get("fastHitShare").asDouble();
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "auto",
+        "idt",
+        "lru:epoch=1s",
+        "lfu:epoch=1s",
+        "amp:epoch=1s",
+        "smarts",
+        "transmigrator:predictor=off"
+      })
+  void eachPolicyFindsAHotSetOnTwoAndFourTiersAndRepeatsItself(String policy) {
+    for (String machine : List.of("cxl", "idt")) {
+      Supplier<JsonNode> run =
+          () ->
+              results(
+                  "hot:hot-share=1:duration=40s" + SMALL,
+                  "first-touch," + policy,
+                  "--machine",
+                  machine,
+                  "--seed",
+                  5);
+      JsonNode results = run.get();
+      assertThat(share(results.get(0))).isZero();
+      assertThat(share(results.get(1))).isGreaterThan(0.8);
+      assertThat(run.get()).isEqualTo(results);
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({
+    "amp-lru,amp:epoch=1s,lru",
+    "amp-lfu,amp,lfu",
+    "amp-lfu,amp:epoch=1s,lfu",
+    "amp-random,amp,random"
+  })
+  void ampSettlesOnTheOrderThatSuits(String workload, String policy, String choice) {
+    assertThat(
+            results(workload, policy, "--fast-ratio", 0.5, "--thp", "on")
+                .at("/0/readings/amp_choice:" + choice)
+                .asInt())
+        .isEqualTo(1);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"hot,off", "hot,on", "scan,on", "scattered,off", "hot:hot-share=0.9:rate=1e8,on"})
+  void autoComesCloseToTheBestAndMovesLittleMoreThanTheHotSet(String workload, String thp) {
+    JsonNode results = results(workload, "static-best,auto", "--thp", thp, "--fast-ratio", 0.4);
+    assertThat(share(results.get(1))).isGreaterThan(share(results.get(0)) - 0.06);
+    assertThat(results.at("/1/migratedPages").asLong() * PAGE).isLessThan(500 * MIB);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"uniform,auto,off", "uniform,auto,on", "hot,observe,on"})
+  void nothingMovesWithoutAReason(String workload, String policy, String thp) {
+    assertThat(results(workload, policy, "--thp", thp).at("/0/migratedPages").asLong() * PAGE)
+        .isLessThan(policy.equals("auto") ? 16 * MIB : 1);
+  }
+
+  @Test
+  void autoFindsASmallHotSetInALargeSpace() {
+    assertThat(share(results("hot:size=64GiB:duration=30s", "auto").get(0))).isGreaterThan(0.8);
+  }
+
+  @Test
+  void historyLagsAnEpochAndTheOracleDoesNot() {
+    JsonNode results =
+        results("strided:size=16MiB:period=4s:duration=16s", "first-touch,history,oracle");
+    assertThat(results).map(PoliciesTest::share).containsExactly(0.25, 13 / 16.0, 1.0);
+    assertThat(results.findValuesAsText("migratedPages")).containsExactly("0", "6144", "6144");
+    assertThat(results.at("/2/accessTimeNs").asLong()).isEqualTo(16_000_000L * 100 + 6144 * 5700);
+  }
+
+  @Test
+  void smartsNeedsItsModelToFollowAPeriodicWorkload() {
+    JsonNode results = results("periodic:size=8MiB:duration=200s", "smarts,smarts:predictor=off");
+    assertThat(share(results.get(0))).isGreaterThan(0.75);
+    assertThat(share(results.get(1))).isLessThan(0.3);
+  }
+
+  /** Pages take turns for 30 accesses each, too few to pass the threshold in time. */
+  @Test
+  void transMigratorNeedsItsModelToBringPagesInEarly() throws IOException {
+    Path trace =
+        Files.write(
+            directory.resolve("turns"),
+            IntStream.range(0, 24_000)
+                .mapToObj(i -> (i / 30 * 5 % 16 + 100) * PAGE + " R")
+                .toList());
+    Path model = directory.resolve("model");
+    Cli training = Cli.run("train", "--trace", trace, "--steps", 250, "-o", model);
+    List<String> accuracy =
+        KernelText.words(
+            training
+                .out()
+                .lines()
+                .filter(line -> line.startsWith("turns"))
+                .findFirst()
+                .orElseThrow(() -> new AssertionError(training.err())));
+    assertThat(Values.share(accuracy.get(1))).as("the model").isGreaterThan(0.9);
+    assertThat(Values.share(accuracy.get(3))).as("the most frequent page").isLessThan(0.1);
+    JsonNode results =
+        Cli.simulate(
+                "--trace",
+                trace,
+                "--policy",
+                "transmigrator:predictor=off,transmigrator:model=" + model)
+            .get("results");
+    assertThat(share(results.get(1))).isGreaterThan(0.9).isGreaterThan(share(results.get(0)) + 0.3);
+    assertThat(results.at("/1/seesEveryAccess").asBoolean()).isTrue();
+  }
+
+  @Test
+  void trainingRepeatsForASeed() throws IOException {
+    Function<String, Workload> brief =
+        name -> BuiltIn.open(name + ":size=64MiB:hot=4MiB:duration=30s", Inputs.Options.DEFAULTS);
+    Checkpoint first = IdtTrainer.train(brief, 1, 7, () -> true, message -> {});
+    assertThat(first.trainingSteps()).isPositive();
+    assertThat(IdtTrainer.train(brief, 1, 7, () -> true, message -> {}).weights())
+        .isEqualTo(first.weights());
+  }
+}
