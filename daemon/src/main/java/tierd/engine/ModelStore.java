@@ -63,7 +63,7 @@ public final class ModelStore {
   private static boolean restoreStored(Path file, String kind, Trainable model) {
     try {
       model.restore(Checkpoint.read(file, kind));
-      LOG.info("resumed from {} after {} training steps", file, model.trainingSteps());
+      LOG.debug("resumed from {} after {} training steps", file, model.trainingSteps());
       return true;
     } catch (IOException | IllegalArgumentException e) {
       LOG.warn(

@@ -18,7 +18,7 @@ public final class Windows {
   public static final int HUGE = 1;
   public static final int SIZES = 2;
 
-  private static final long SHORTEST = 50 * MICROSECOND;
+  private static final long SHORTEST = 10 * MICROSECOND;
   private static final long LONGEST_AT_FIRST = 150 * MILLISECOND;
   private static final long LONGEST = 1200 * MILLISECOND;
   private static final int FEWEST_PROBES = 16;

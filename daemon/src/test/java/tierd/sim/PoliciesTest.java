@@ -134,7 +134,7 @@ class PoliciesTest {
                 .mapToObj(i -> (i / 30 * 5 % 16 + 100) * PAGE + " R")
                 .toList());
     Path model = directory.resolve("model");
-    Cli training = Cli.run("train", "--trace", trace, "--steps", 250, "-o", model);
+    Cli training = Cli.run("train", "--trace", trace, "--steps", 600, "-o", model);
     List<String> accuracy =
         KernelText.words(
             training

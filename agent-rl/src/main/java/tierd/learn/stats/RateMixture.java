@@ -11,9 +11,9 @@ import java.util.Arrays;
  * low one.
  */
 public final class RateMixture {
-  private static final int ATOMS = 21;
-  private static final double HIGHEST_RATE = 4;
-  private static final int ITERATIONS = 60;
+  private static final int ATOMS = 22;
+  private static final double HIGHEST_RATE = 5.6;
+  private static final int ITERATIONS = 300;
 
   private RateMixture() {}
 
