@@ -8,9 +8,9 @@ MAVEN := mvn --batch-mode --no-transfer-progress
 C_FLAGS := -O2 -std=gnu11 -Wall -Wextra -Werror -Ikernel-module
 MODULE_SOURCES := $(wildcard kernel-module/*.[ch]) kernel-module/Kbuild
 JAVA_SOURCES := pom.xml $(wildcard */pom.xml) $(shell find {native,agent-rl,daemon}/src/main -type f)
-SCRIPTS = $(shell grep -rlE '^\#!/bin/(bash|sh|busybox)|^\# shellcheck shell' .ci bin scripts tests)
+SCRIPTS = $(shell grep -rlE '^\#!/bin/(bash|sh|busybox)|^\# shellcheck shell' .ci bin packaging scripts tests)
 
-.PHONY: bench build demo test unit-test guest-test lint format lab clean java-tools lab-tools
+.PHONY: deb package-test bench build demo test unit-test guest-test lint format lab clean java-tools lab-tools
 
 build: java-tools build/dist/lib/tierd.jsa ## Build the daemon, for bin/tierd
 
@@ -23,15 +23,29 @@ unit-test: java-tools
 	$(MAVEN) verify
 	touch build/dist/.built
 
-guest-test: build lab ## Run the guest tests, or those matching ONLY=regex
+guest-test: build/chart/pod.json build lab ## Run the guest tests, or those matching ONLY=regex
+	scripts/install-packages prometheus
 	tests/run-guest-tests '$(ONLY)'
+
+deb: build ## Make the Debian package and the tarball, in build/
+	scripts/install-packages binutils
+	packaging/build
+
+package-test: deb lab ## Lint the package, and install it in a guest that runs systemd
+	scripts/install-packages lintian systemd dkms redis-server
+	lintian --fail-on error,warning build/tierd_*.deb
+	mkdir -p build/test-packages
+	for version in 1 2; do VERSION=$$version COMPRESSION=none OUTPUT=build/test-packages packaging/build deb; done
+	KIND=package-guest tests/run-guest-tests
 
 bench: build lab ## Run the benchmarks, or those matching ONLY=regex, RUNS times
 	scripts/install-packages redis-server memcached gnuplot-nox
 	tests/bench/run '$(ONLY)'
 
 lint: java-tools lab
-	scripts/install-packages shellcheck
+	scripts/install-packages shellcheck prometheus
+	promtool check rules helm/tierd/files/alerts.yaml
+	promtool test rules tests/alerts-test.yaml
 	shellcheck --external-sources --source-path=SCRIPTDIR $(SCRIPTS)
 	$(MAVEN) --quiet spotless:check checkstyle:check
 
@@ -60,6 +74,9 @@ build/dist/lib/tierd.jsa: build/dist/.built
 	rm -f $@
 	TIERD_JAVA_OPTS=-XX:ArchiveClassesAtExit=$@ bin/tierd simulate --json \
 		--workload hot:size=64MiB:hot=8MiB:duration=12s --policy auto,amp,idt:threshold=q2 >/dev/null
+
+build/chart/pod.json: $(shell find helm -type f) tests/guest/chart-values.yaml
+	$(MAVEN) --quiet -Dtest=ChartTest -Dsurefire.failIfNoSpecifiedTests=false test
 
 .PRECIOUS: build/kernels/%/release
 build/kernels/%/release:

@@ -29,10 +29,14 @@ public final class Main {
           CheckConfigCommand.class,
           TopologyCommand.class,
           StatusCommand.class,
+          TopCommand.class,
+          DoctorCommand.class,
           ReloadCommand.class,
           SimulateCommand.class,
           RecordCommand.class,
-          TrainCommand.class);
+          ReportCommand.class,
+          TrainCommand.class,
+          ManualCommand.class);
 
   @Option(
       names = {"-v", "--verbose"},

@@ -34,6 +34,9 @@ public final class Engine implements AutoCloseable {
   private static final long CENSUS_INTERVAL = 2 * SECOND;
   private static final long PAUSE_AFTER_FAULT = 10 * SECOND;
 
+  /** How many times the budget's savings a policy that paces itself may borrow. */
+  private static final int OVERDRAFT = 2;
+
   private final Host host;
   private final Learners learners;
   private final Wiring wiring;
@@ -140,14 +143,13 @@ public final class Engine implements AutoCloseable {
   private long stepMostOverdueGroup() {
     long now = host.nanos();
     long debtNanos = budget.nanosUntil(0, now);
+    long overdraftNanos = budget.nanosUntil(-OVERDRAFT * budget.capacity(), now);
     Group next = null;
     long nextAt = Long.MAX_VALUE;
     for (int i = 0; i < groups.size(); i++) {
       Group group = groups.get(i);
-      long at =
-          debtNanos == 0 || group.isObserving()
-              ? group.dueAt
-              : Math.max(group.dueAt, now + debtNanos);
+      long delay = group.isObserving() ? 0 : group.pacesItself() ? overdraftNanos : debtNanos;
+      long at = delay == 0 ? group.dueAt : Math.max(group.dueAt, now + delay);
       if (group.hasMemory() && at < nextAt) {
         next = group;
         nextAt = at;
@@ -156,6 +158,7 @@ public final class Engine implements AutoCloseable {
     if (next == null || nextAt > now) {
       return next == null ? Long.MAX_VALUE : nextAt - now;
     }
+    next.overBudget = debtNanos > 0;
     long cpuBefore = host.cpuNanos();
     try {
       next.dueAt = now + next.policy().step(now);

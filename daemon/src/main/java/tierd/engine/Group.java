@@ -34,6 +34,8 @@ final class Group implements PolicyContext {
   /** When the policy wants its next step. */
   long dueAt;
 
+  boolean overBudget;
+
   /** Bytes admitted, divided by weight: the group that has had least goes next. */
   double service;
 
@@ -88,6 +90,10 @@ final class Group implements PolicyContext {
 
   boolean isObserving() {
     return policy != null && policy.isObserving();
+  }
+
+  boolean pacesItself() {
+    return policy != null && policy.pacesItself();
   }
 
   void forgetPolicy() {
@@ -211,6 +217,11 @@ final class Group implements PolicyContext {
   @Override
   public boolean movesSharedPages() {
     return config.moveShared();
+  }
+
+  @Override
+  public boolean isOverBudget() {
+    return overBudget;
   }
 
   @Override

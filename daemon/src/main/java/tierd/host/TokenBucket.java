@@ -33,6 +33,10 @@ public final class TokenBucket {
     return balance;
   }
 
+  public double capacity() {
+    return capacity;
+  }
+
   public double fullness(long now) {
     return balance(now) / capacity;
   }

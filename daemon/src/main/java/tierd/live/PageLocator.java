@@ -5,9 +5,9 @@ import static tierd.host.Units.PAGE;
 
 import java.io.IOException;
 import java.util.Arrays;
-import org.jspecify.annotations.Nullable;
 import tierd.host.PageState;
 import tierd.host.RunSink;
+import tierd.linux.Capability;
 import tierd.linux.MovePages;
 import tierd.linux.SystemFiles;
 import tierd.linux.WordFile;
@@ -32,20 +32,17 @@ final class PageLocator {
   private final long[] entries = new long[WordFile.Words.CAPACITY];
   private final long[] oneWord = new long[1];
   private final int[] oneStatus = new int[1];
-  private final @Nullable WordFile pageFlags;
+  private final WordFile pageFlags;
 
   /** The node of each 2 MiB of physical memory, plus one; a query per page would be far slower. */
   private short[] nodesByBlock = new short[0];
 
-  PageLocator(SystemFiles files) {
-    WordFile opened;
-    try {
-      opened = new WordFile(files.path("proc/kpageflags"));
-    } catch (IOException hidden) {
-      // Every page then counts as a base page; the kernel still moves huge ones whole.
-      opened = null;
+  PageLocator(SystemFiles files) throws IOException {
+    // A huge page taken for a base page would move 512 times what admission allowed.
+    if (Capability.missing(files).contains(Capability.SYS_ADMIN)) {
+      throw new IOException("it needs CAP_SYS_ADMIN to tell huge pages from base pages");
     }
-    pageFlags = opened;
+    pageFlags = new WordFile(files.path("proc/kpageflags"));
   }
 
   /** Visits the raw entries of a range for as long as the visitor returns true. */
@@ -110,7 +107,7 @@ final class PageLocator {
     if (node < 0) {
       return 0;
     }
-    boolean aligned = frame != 0 && (frame - address / PAGE) % HUGE_FRAMES == 0;
+    boolean aligned = (frame - address / PAGE) % HUGE_FRAMES == 0;
     return PageState.onNode(node)
         | ((entry & EXCLUSIVE) == 0 ? PageState.SHARED : 0)
         | (mayBeHuge && aligned && isHuge(frame) ? PageState.HUGE : 0);
@@ -118,9 +115,7 @@ final class PageLocator {
 
   /** A compound page is at least 2 MiB if the middle of the block is still its tail. */
   private boolean isHuge(long frame) {
-    if (pageFlags == null) {
-      return false;
-    }
+
     long first = frame & -HUGE_FRAMES;
     long flags = word(pageFlags, first);
     return (flags & (HEAD | TAIL)) != 0
@@ -130,16 +125,15 @@ final class PageLocator {
 
   private int nodeOf(int pid, WordFile pagemap, long address, long frame) {
     int block = (int) (frame / HUGE_FRAMES);
-    int cached = frame != 0 && block < nodesByBlock.length ? nodesByBlock[block] - 1 : NOT_CACHED;
+    int cached = block < nodesByBlock.length ? nodesByBlock[block] - 1 : NOT_CACHED;
     if (cached != NOT_CACHED) {
       return cached;
     }
     oneWord[0] = address;
     int node = MovePages.query(pid, oneWord, 1, oneStatus) == 0 ? oneStatus[0] : -1;
     // The page may have moved between the two looks.
-    if (node >= 0
-        && frame != 0
-        && (word(pagemap, address / PAGE) & (PRESENT | FRAME)) == (PRESENT | frame)) {
+    if (node >= 0 && (word(pagemap, address / PAGE) & (PRESENT | FRAME)) == (PRESENT | frame)) {
+
       if (block >= nodesByBlock.length) {
         nodesByBlock = Arrays.copyOf(nodesByBlock, block + block / 4 + 1);
       }

@@ -40,7 +40,7 @@ abstract class PeriodicTracker implements LiveTracker {
   private volatile long cpuNanos;
   private volatile boolean closed;
 
-  PeriodicTracker(SystemFiles files, double cpuShare) {
+  PeriodicTracker(SystemFiles files, double cpuShare) throws IOException {
     this.files = files;
     this.cpuShare = cpuShare;
     engineLocator = new PageLocator(files);

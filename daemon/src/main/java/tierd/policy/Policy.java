@@ -18,6 +18,14 @@ public interface Policy {
     return false;
   }
 
+  /**
+   * Returns true if the policy cuts back by itself when {@link PolicyContext#isOverBudget}. It may
+   * then run up a bounded debt, so that it can answer a change at once.
+   */
+  default boolean pacesItself() {
+    return false;
+  }
+
   /** Reports that some bytes of a proposed move have reached their target. */
   default void moved(Move move, long bytes) {}
 

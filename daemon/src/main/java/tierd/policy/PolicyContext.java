@@ -8,6 +8,8 @@ public interface PolicyContext {
 
   boolean movesSharedPages();
 
+  boolean isOverBudget();
+
   /** Returns the group's memory. A new map, with a new revision, replaces it on any change. */
   MemoryMap memory();
 

@@ -106,6 +106,11 @@ public final class AutoPolicy implements Policy {
     return !steps.isEmpty();
   }
 
+  @Override
+  public boolean pacesItself() {
+    return true;
+  }
+
   private boolean isExaminationDue(long now) {
     if (!moves || surveys < TUNING_ROUNDS || context.tiers().count() < 2) {
       return false;
@@ -116,7 +121,13 @@ public final class AutoPolicy implements Policy {
         context.tiers().excessBytes() > context.tiers().allowanceBytes() / 100
             ? Math.min(rest, 4 * SHORTEST_REST)
             : rest;
-    return changed || now - examinedAt >= wait;
+    // Over budget, only a change or unfinished business is worth a look.
+    boolean affordable =
+        !context.isOverBudget()
+            || wait <= SHORTEST_REST
+            || context.tiers().excessBytes() > 0
+            || now - examinedAt >= 2 * longestRest;
+    return changed || (affordable && now - examinedAt >= wait);
   }
 
   private long window(int size) {
@@ -143,7 +154,9 @@ public final class AutoPolicy implements Policy {
     steps.add(
         now -> {
           boolean hurry = ++surveys < TUNING_ROUNDS || isExaminationDue(now);
-          return hurry ? 0 : Math.max(0, start + surveyNanos - now);
+          return hurry
+              ? 0
+              : Math.max(0, start + (context.isOverBudget() ? 2 : 1) * surveyNanos - now);
         });
   }
 
@@ -152,7 +165,8 @@ public final class AutoPolicy implements Policy {
       detector.reset();
     } else if (detector.sawShift(size, survey.tally(size))) {
       changed = true;
-    } else if (ChangeDetector.sawStreak(survey.tally(size)) && now - examinedAt >= rest / 4) {
+    } else if (ChangeDetector.sawStreak(survey.tally(size))
+        && now - examinedAt >= (context.isOverBudget() ? 4 * rest : rest / 4)) {
       changed = true;
     }
   }

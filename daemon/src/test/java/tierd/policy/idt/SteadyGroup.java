@@ -62,6 +62,11 @@ class SteadyGroup implements PolicyContext, Tiers, AddressSpace {
   }
 
   @Override
+  public boolean isOverBudget() {
+    return false;
+  }
+
+  @Override
   public MemoryMap memory() {
     return memory;
   }

@@ -1,0 +1,198 @@
+package tierd.doctor;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import tierd.host.Topology;
+import tierd.linux.Capability;
+import tierd.linux.Cgroups;
+import tierd.linux.Errno;
+import tierd.linux.Kdamond;
+import tierd.linux.KernelText;
+import tierd.linux.MovePages;
+import tierd.linux.NumaNode;
+import tierd.linux.NumaNodes;
+import tierd.linux.SystemFiles;
+import tierd.linux.TierdModule;
+import tierd.live.Ladders;
+import tierd.text.Text;
+
+/** Looks for what would keep tierd from working, or work against it. It changes nothing. */
+public final class Doctor {
+  private final SystemFiles files;
+  private final List<Finding> findings = new ArrayList<>();
+
+  private Doctor(SystemFiles files) {
+    this.files = files;
+  }
+
+  public static List<Finding> examine(SystemFiles files) {
+    Doctor doctor = new Doctor(files);
+    doctor.checkTiers();
+    doctor.checkDax();
+    doctor.checkTrackers();
+    doctor.checkPermissions();
+    doctor.checkCgroups();
+    doctor.checkRivals();
+    return doctor.findings;
+  }
+
+  private void checkTiers() {
+    Topology topology = Ladders.of(NumaNodes.read(files), List.of());
+    findings.add(
+        topology.hasTiers()
+            ? Finding.ok("tiers", topology.ladderFrom(0).rungs() + ", fastest first")
+            : Finding.fail(
+                "tiers",
+                "there is one memory tier, so nothing to tier",
+                "daxctl list --regions --devices  # is there memory to bring online?"));
+  }
+
+  private void checkDax() {
+    List<NumaNode> nodes = NumaNodes.read(files);
+    for (Path device : SystemFiles.list(files.path("sys/bus/dax/devices"), "dax*")) {
+      String name = Text.printable(device.getFileName().toString());
+      long target = KernelText.number(SystemFiles.readOrEmpty(device.resolve("target_node")), -1);
+      NumaNode node =
+          nodes.stream().filter(candidate -> candidate.id() == target).findFirst().orElse(null);
+      if (!Files.exists(files.path("sys/bus/dax/drivers/kmem").resolve(device.getFileName()))) {
+        findings.add(
+            Finding.warn(
+                "dax",
+                name + " is a device, not system memory; converting it erases it",
+                "daxctl reconfigure-device --mode=system-ram " + name));
+      } else if (node == null || node.memoryBytes() == 0) {
+        findings.add(Finding.warn("dax", name + " is not online", "daxctl online-memory " + name));
+      } else if (node.hasCpus()) {
+        findings.add(
+            Finding.warn(
+                "dax",
+                name + " shares node " + target + " with DRAM, so the two cannot be told apart",
+                "systemctl reboot --firmware-setup  # give it a NUMA node of its own"));
+      } else {
+        findings.add(Finding.ok("dax", name + " is node " + target));
+      }
+    }
+  }
+
+  private void checkTrackers() {
+    if (!Files.exists(files.path("dev/tierd"))) {
+      findings.add(
+          Finding.warn(
+              "module",
+              "not loaded; DAMON or procfs will track less exactly",
+              "apt install dkms linux-headers-$(uname -r) && dpkg-reconfigure tierd && modprobe"
+                  + " tierd"));
+    } else {
+      findings.add(checkLoadedModule());
+    }
+    if (!Kdamond.isSupported(files)) {
+      findings.add(Finding.ok("damon", "not in this kernel, or not visible to this user"));
+    } else if (Kdamond.isHeldByOthers(files)) {
+      findings.add(
+          Finding.warn(
+              "damon",
+              "another program has set up a kdamond, so tierd will not use DAMON",
+              "damo stop; echo 0 >/sys/kernel/mm/damon/admin/kdamonds/nr_kdamonds"));
+    } else {
+      findings.add(Finding.ok("damon", "available"));
+    }
+    findings.add(
+        Files.exists(files.path("proc/self/clear_refs"))
+            ? Finding.ok("procfs", "available; it sees writes, and reads only per mapping")
+            : Finding.warn(
+                "procfs", "there is no /proc/self/clear_refs", "mount -t proc proc /proc"));
+  }
+
+  private Finding checkLoadedModule() {
+    try {
+      if (files.equals(SystemFiles.LIVE)) {
+        TierdModule.check();
+      }
+      return Finding.ok("module", "loaded");
+    } catch (IOException e) {
+      return Finding.warn(
+          "module",
+          String.valueOf(e.getMessage()),
+          "sudo sh -c 'systemctl stop tierd; rmmod tierd; modprobe tierd; systemctl start tierd'");
+    }
+  }
+
+  private void checkPermissions() {
+    List<Capability> missing = Capability.missing(files);
+    if (missing.contains(Capability.SYS_PTRACE)) {
+      findings.add(
+          Finding.fail(
+              "permissions",
+              "CAP_SYS_PTRACE is missing",
+              "sudo tierd doctor  # in a container: --cap-add SYS_PTRACE"));
+    } else if (!missing.isEmpty()) {
+      findings.add(
+          Finding.warn(
+              "permissions",
+              "without " + missing + ", DAMON, procfs or move-shared may not work",
+              "docker run"
+                  + missing.stream().map(name -> " --cap-add " + name).collect(Collectors.joining())
+                  + " ..."));
+    } else {
+      findings.add(Finding.ok("permissions", "all capabilities are present"));
+    }
+    if (files.equals(SystemFiles.LIVE)) {
+      int error = MovePages.query(0, new long[1], 1, new int[1]);
+      findings.add(
+          error == 0
+              ? Finding.ok("move_pages", "allowed")
+              : error == Errno.EPERM
+                  ? Finding.fail(
+                      "move_pages",
+                      "EPERM: a seccomp profile blocks it, as container defaults do",
+                      "docker run --security-opt seccomp=unconfined --pid host ...")
+                  : Finding.fail(
+                      "move_pages",
+                      "it fails with errno " + error,
+                      "grep -E 'CONFIG_(NUMA|MIGRATION)=' /boot/config-$(uname -r)  # both are"
+                          + " needed"));
+    }
+  }
+
+  private void checkCgroups() {
+    String mode = new Cgroups(files.path("sys/fs/cgroup")).mode();
+    findings.add(
+        mode.equals("none")
+            ? Finding.warn(
+                "cgroups",
+                "none are mounted, so only --pid works",
+                "mount -t cgroup2 cgroup2 /sys/fs/cgroup")
+            : Finding.ok("cgroups", mode));
+  }
+
+  private void checkRivals() {
+    findings.add(
+        KernelText.number(files.read("proc/sys/kernel/numa_balancing"), 0) == 0
+            ? Finding.ok("numa-balancing", "off")
+            : Finding.warn(
+                "numa-balancing",
+                "on; the kernel will undo tierd's placement",
+                "sysctl kernel.numa_balancing=0"));
+    findings.add(
+        !List.of("true", "1").contains(files.read("sys/kernel/mm/numa/demotion_enabled"))
+            ? Finding.ok("kernel-demotion", "off")
+            : Finding.warn(
+                "kernel-demotion",
+                "on; reclaim will demote regardless of fast-min",
+                "echo 0 >/sys/kernel/mm/numa/demotion_enabled"));
+    boolean numad =
+        SystemFiles.list(files.path("proc"), "[0-9]*").stream()
+            .anyMatch(process -> SystemFiles.readOrEmpty(process.resolve("comm")).equals("numad"));
+    findings.add(
+        numad
+            ? Finding.warn(
+                "numad",
+                "running; it moves whole processes between nodes",
+                "systemctl disable --now numad")
+            : Finding.ok("numad", "not running"));
+  }
+}

@@ -1,0 +1,102 @@
+package tierd.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.Objects.requireNonNull;
+import static tierd.host.Units.MIB;
+import static tierd.host.Units.PAGE;
+
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.function.DoubleFunction;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import tierd.host.Units;
+import tierd.text.Text;
+import tierd.text.Values;
+
+/** Fills {@code report.html}, a page with no script and nothing to fetch. */
+public final class HtmlReport {
+  private static final Pattern SLOT = Pattern.compile("\\{\\{(\\w+)}}");
+  private static final List<String> HEAT_COLOURS =
+      List.of("#f6f4ef", "#fde5b5", "#fbc57c", "#f59a4e", "#e4662f", "#bd3a26", "#7d1a24");
+  private static final List<String> TIER_COLOURS =
+      List.of("#e3e7ec", "#b3c8de", "#7ea5cd", "#4a80b8", "#1c5a9c");
+
+  private HtmlReport() {}
+
+  /** Returns the limit in whole MiB, or in KiB for a tiny footprint, as a config would have it. */
+  public static String suggestedLimit(Study study) {
+    long bytes = (long) Math.ceil(study.suggestedRatio() * study.bytes());
+    return Values.spellSize(Units.alignUp(bytes, bytes > 16 * MIB ? MIB : PAGE));
+  }
+
+  public static String render(String source, Study study) throws IOException {
+    DoubleFunction<String> time = at -> Text.format("%.0f s", at * study.seconds());
+    DoubleFunction<String> size = at -> Text.bytes(at * study.bytes());
+    DoubleFunction<String> share = at -> Text.format("%.0f%%", 100 * at);
+    double hottest = Arrays.stream(study.heat()).flatMapToDouble(Arrays::stream).max().orElse(0);
+    Map<Double, Double> hits = new TreeMap<>();
+    for (int column = 0; column < study.hitShares().length; column++) {
+      hits.put((column + 0.5) / study.hitShares().length, study.hitShares()[column]);
+    }
+    Map<String, Object> slots =
+        Map.ofEntries(
+            Map.entry("source", escape(source)),
+            Map.entry("policy", escape(study.policy())),
+            Map.entry("footprint", size.apply(1)),
+            Map.entry("duration", time.apply(1)),
+            Map.entry("limit", suggestedLimit(study)),
+            Map.entry("ratio", share.apply(study.suggestedRatio())),
+            Map.entry("target", Values.spellPercentage(study.target())),
+            Map.entry(
+                "reached", Text.percent(study.curve().getOrDefault(study.suggestedRatio(), 0.0))),
+            Map.entry("shown", size.apply(study.shownRatio())),
+            Map.entry("hottest", Text.format("%.3g", hottest)),
+            Map.entry(
+                "heat",
+                new Chart("Accesses by address and time", time, size)
+                    .cells(study.heat(), rate -> heatColour(rate, hottest))),
+            Map.entry(
+                "placement",
+                new Chart("Placement by address and time", time, size)
+                    .cells(
+                        study.fastShare(),
+                        fast ->
+                            Double.isNaN(fast)
+                                ? "none"
+                                : TIER_COLOURS.get(
+                                    (int) Math.round(fast * (TIER_COLOURS.size() - 1))))),
+            Map.entry("hits", new Chart("Fast hits over time", time, share).line(hits, "policy")),
+            Map.entry(
+                "curve",
+                new Chart("Fast hits by fast memory", size, share)
+                    .line(study.bestStatic(), "best")
+                    .line(study.curve(), "policy")
+                    .marker(study.suggestedRatio())));
+    try (InputStream template =
+        requireNonNull(HtmlReport.class.getResourceAsStream("/report.html"))) {
+      // One pass, so that a name that looks like a slot stays a name.
+      return SLOT.matcher(new String(template.readAllBytes(), UTF_8))
+          .replaceAll(slot -> Matcher.quoteReplacement(String.valueOf(slots.get(slot.group(1)))));
+    }
+  }
+
+  /** Each step down is a quarter of the rate. */
+  private static String heatColour(double rate, double hottest) {
+    long steps = rate <= 0 ? Long.MAX_VALUE : Math.round(Math.log(hottest / rate) / Math.log(4));
+    return HEAT_COLOURS.get((int) Math.max(0, HEAT_COLOURS.size() - 1 - steps));
+  }
+
+  private static String escape(String text) {
+    return Text.printable(text)
+        .replace("&", "&amp;")
+        .replace("<", "&lt;")
+        .replace(">", "&gt;")
+        .replace("\"", "&quot;")
+        .replace("'", "&#39;");
+  }
+}

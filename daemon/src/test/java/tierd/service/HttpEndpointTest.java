@@ -1,0 +1,55 @@
+package tierd.service;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.io.IOException;
+import java.net.InetAddress;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.ResourceBundle;
+import org.junit.jupiter.api.Test;
+import tierd.Cli;
+
+class HttpEndpointTest {
+  private static String request(int port, String line) throws IOException {
+    try (Socket socket = new Socket(InetAddress.getLoopbackAddress(), port)) {
+      socket.getOutputStream().write((line + " HTTP/1.0\r\n\r\n").getBytes(UTF_8));
+      return new String(socket.getInputStream().readAllBytes(), UTF_8);
+    }
+  }
+
+  @Test
+  void answersPastStalledClientsAndOnlyReads() throws IOException {
+    List<Socket> stalled = new ArrayList<>();
+    try (HttpEndpoint endpoint =
+        new HttpEndpoint(
+            "127.0.0.1:0", Map.of("/healthz", () -> new HttpEndpoint.Reply(200, "ok")))) {
+      while (stalled.size() < 50) {
+        stalled.add(new Socket(InetAddress.getLoopbackAddress(), endpoint.port()));
+        stalled.get(stalled.size() - 1).getOutputStream().write("GET /hea".getBytes(UTF_8));
+      }
+      assertThat(request(endpoint.port(), "GET /healthz")).contains(" 200 ").endsWith("ok");
+      assertThat(request(endpoint.port(), "POST /healthz")).contains(" 405 ");
+      assertThat(request(endpoint.port(), "GET /other")).contains(" 404 ");
+      assertThatThrownBy(() -> new HttpEndpoint("127.0.0.1:" + endpoint.port(), Map.of()))
+          .hasMessageContaining("cannot listen on");
+    }
+    for (Socket socket : stalled) {
+      socket.close();
+    }
+  }
+
+  @Test
+  void theManualListsEveryMetric() throws IOException {
+    String manual = Files.readString(Cli.PROJECT.resolve("docs/metrics.md"));
+    ResourceBundle.getBundle("metrics", Locale.ROOT)
+        .keySet()
+        .forEach(name -> assertThat(manual).contains("`tierd_" + name + "`"));
+  }
+}

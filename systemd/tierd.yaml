@@ -1,0 +1,8 @@
+# tierd manages nothing until it is given a group. Put one file per service in conf.d:
+#
+#   name: redis
+#   cgroup: /system.slice/redis*.service
+#
+# Then run 'tierd check-config' and 'systemctl reload tierd'.
+# /usr/share/doc/tierd/docs/examples shows every key.
+version: 1

@@ -1,0 +1,47 @@
+# shellcheck shell=bash
+# The rendered chart on a kubelet-shaped cgroup tree, scraped by a real Prometheus.
+# guest: --kernel 6.12 --append pti=on
+# shellcheck source=../lab/helpers.sh
+source "$PROJECT/tests/lab/helpers.sh"
+
+pod() {
+	cgroup=$2 wrapper="$3 setpriv --reuid 1000" start_workload "$1" --size 96 --hot 24 --hot-share 1 --rate 50000
+}
+
+answers() {
+	curl --noproxy '*' -sf http://127.0.0.1:9090/api/v1/query --data-urlencode "query=$1" |
+		jq -e '.data.result | length > 0' >/dev/null
+}
+
+burstable=kubepods.slice/kubepods-burstable.slice/kubepods-burstable-pod
+pod guaranteed kubepods.slice/kubepods-pod1.slice/cri-containerd-a.scope 'numactl --preferred 1'
+pod systemd "${burstable}2.slice/cri-containerd-b.scope" ''
+pod cgroupfs kubepods/burstable/pod3/c ''
+pod batch kubepods/besteffort/pod4/d ''
+
+echo '{global: {scrape_interval: 2s}, scrape_configs: [{job_name: tierd, static_configs: [{targets: ["127.0.0.1:9464"]}]}]}' >prometheus.yaml
+prometheus --config.file prometheus.yaml --web.listen-address 127.0.0.1:9090 --storage.tsdb.path /run/tsdb 2>prometheus.txt &
+exec_in daemons/tierd unshare --mount --cgroup "$PROJECT/tests/lab/as-pod" "$PROJECT/build/chart" 2>tierd.log &
+tierd_pid=$!
+within 120 "the readiness probe passes" http /readyz
+check "it has only the chart's capabilities" grep -q 'CapEff:.0*a80002$' "/proc/$tierd_pid/status"
+check "and tracks through DAMON" metric_is 'tracker_active.*damon' '== 1'
+within 90 "the guaranteed pod's hot set is promoted" reports guaranteed '.served[0] >= 0.9'
+for name in systemd cgroupfs; do
+	within 30 "the burstable pod under the $name driver is held to its limit" reports "$name" '.resident[0] < 0.55'
+done
+check "each is a group of its own" metric_is 'group_processes.*burstable:' '== 2'
+within 120 "TensorFlow loads on a read-only root" metric_is learner_up '== 1'
+
+check "promtool accepts the metrics" promtool check metrics < <(http /metrics)
+# shellcheck disable=SC2016 # These are Grafana's variables.
+while read -r query; do
+	wait_for 30 answers "$query" || fail "no data for $query"
+done < <(jq -r '.. | .expr? // empty' "$PROJECT/helm/tierd/files/dashboard.json" | sed 's/$instance\|$group/.*/g; s/$__rate_interval/1m/')
+echo "ok - every dashboard query returns data"
+for name in $(grep -o 'tierd_[a-z_]*' "$PROJECT/helm/tierd/files/alerts.yaml" | sort -u); do
+	answers "$name" || fail "the alerts use $name, which was not scraped"
+done
+echo "ok - so does every metric that the alerts use"
+stop_tierd
+stop_workload guaranteed
