@@ -39,9 +39,9 @@ while read -r query; do
 	wait_for 30 answers "$query" || fail "no data for $query"
 done < <(jq -r '.. | .expr? // empty' "$PROJECT/helm/tierd/files/dashboard.json" | sed 's/$instance\|$group/.*/g; s/$__rate_interval/1m/')
 echo "ok - every dashboard query returns data"
-for name in $(grep -o 'tierd_[a-z_]*' "$PROJECT/helm/tierd/files/alerts.yaml" | sort -u); do
+while read -r name; do
 	answers "$name" || fail "the alerts use $name, which was not scraped"
-done
+done < <(grep -o 'tierd_[a-z_]*' "$PROJECT/helm/tierd/files/alerts.yaml" | sort -u)
 echo "ok - so does every metric that the alerts use"
 stop_tierd
 stop_workload guaranteed

@@ -86,7 +86,8 @@ final class Admission {
       if (batch != null) {
         bucket.spend((double) batch.bytes(), now);
         // A group that has been idle does not get to make up for it.
-        serviceClock = Math.max(serviceClock, group.service); group.service = serviceClock + (double) batch.bytes() / group.config().weight();
+        serviceClock = Math.max(serviceClock, group.service);
+        group.service = serviceClock + (double) batch.bytes() / group.config().weight();
         return batch;
       }
       retryNanos = Math.min(retryNanos, builder.isWaiting() ? 100 * MILLISECOND : 0);

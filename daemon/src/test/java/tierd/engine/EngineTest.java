@@ -15,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Random;
 import java.util.Set;
+import java.util.function.BiFunction;
 import java.util.stream.Collectors;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
@@ -27,6 +28,7 @@ import tierd.host.PageState;
 import tierd.host.Selector;
 import tierd.policy.MemoryMap;
 import tierd.policy.Move;
+import tierd.policy.Params;
 import tierd.policy.PolicyType;
 import tierd.policy.auto.AutoPolicy;
 import tierd.status.Status;
@@ -220,22 +222,53 @@ class EngineTest {
     assertThat(created[0]).isEqualTo(1);
   }
 
-  @Test void theMigrationRateIsSharedByWeight() {
-FakeHost host = new FakeHost(64 * 512);
-host.mappings.add(new Mapping(0, 128 * MIB, null));
-Arrays.fill(host.states, PageState.onNode(0)); Arrays.fill(host.capacity, GIB);
-PolicyType demoteOwnHalf = new PolicyType("half", List.of(), (context, params) -> now -> {
-long start = context.groupName().equals("light") ? 0 : 64 * MIB;
-context.plan().add(new Move(context.memory().areas().get(0).space(), start, start + 64 * MIB, 1, Move.Reason.COLD, 0));
-return 3600 * SECOND; });
-BiFunction<String, Integer, GroupConfig> weighted = (name, weight) -> new GroupConfig(new Selector(name, List.of(), 1, false), demoteOwnHalf, new Params(Map.of()), null, FastSize.ZERO, weight, false);
-Engine engine = engine(host, weighted.apply("light", 100), false);
-engine.reconfigure(Config.DEFAULTS.withLoad(0.02, RATE, List.of(weighted.apply("light", 100), weighted.apply("heavy", 300))));
-run(engine, host, 15, () -> {});
-List<Status.GroupStatus> groups = engine.status().groups();
-assertThat((double) groups.get(1).movedBytes("demote") / groups.get(0).movedBytes("demote")).isCloseTo(3, within(0.3)); }
+  @Test
+  void theMigrationRateIsSharedByWeight() {
+    FakeHost host = new FakeHost(64 * 512);
+    host.mappings.add(new Mapping(0, 128 * MIB, null));
+    Arrays.fill(host.states, PageState.onNode(0));
+    Arrays.fill(host.capacity, GIB);
+    PolicyType demoteOwnHalf =
+        new PolicyType(
+            "half",
+            List.of(),
+            (context, params) ->
+                now -> {
+                  long start = context.groupName().equals("light") ? 0 : 64 * MIB;
+                  context
+                      .plan()
+                      .add(
+                          new Move(
+                              context.memory().areas().get(0).space(),
+                              start,
+                              start + 64 * MIB,
+                              1,
+                              Move.Reason.COLD,
+                              0));
+                  return 3600 * SECOND;
+                });
+    BiFunction<String, Integer, GroupConfig> weighted =
+        (name, weight) ->
+            new GroupConfig(
+                new Selector(name, List.of(), 1, false),
+                demoteOwnHalf,
+                new Params(Map.of()),
+                null,
+                FastSize.ZERO,
+                weight,
+                false);
+    Engine engine = engine(host, weighted.apply("light", 100), false);
+    engine.reconfigure(
+        Config.DEFAULTS.withLoad(
+            0.02, RATE, List.of(weighted.apply("light", 100), weighted.apply("heavy", 300))));
+    run(engine, host, 15, () -> {});
+    List<Status.GroupStatus> groups = engine.status().groups();
+    assertThat((double) groups.get(1).movedBytes("demote") / groups.get(0).movedBytes("demote"))
+        .isCloseTo(3, within(0.3));
+  }
 
-@Test void fastMemoryIsSharedByWeightAboveTheMinimums() {
+  @Test
+  void fastMemoryIsSharedByWeightAboveTheMinimums() {
     assertThat(
             FastShares.divide(
                 9 * GIB,

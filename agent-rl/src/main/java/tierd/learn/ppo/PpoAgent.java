@@ -5,13 +5,11 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.function.Function;
-import tierd.learn.Checkpoint;
-import tierd.learn.Trainable;
-import tierd.learn.tf.Network;
+import tierd.learn.tf.NetworkModel;
 import tierd.learn.tf.Tensor;
 
 /** Picks one of three actions from five numbers, and learns online from what followed. */
-public final class PpoAgent implements Trainable {
+public final class PpoAgent extends NetworkModel {
   public static final String KIND = "idt";
   public static final int INPUTS = 5;
   public static final int ACTIONS = 3;
@@ -19,10 +17,9 @@ public final class PpoAgent implements Trainable {
   private static final int EPOCHS = 3;
   private static final int OUTPUTS = ACTIONS + 1;
 
-  private final Network network;
   private final Random random;
   private final List<Experience> buffer = new ArrayList<>();
-  private long trainingSteps;
+
   private double rewardMean;
   private double rewardVariance;
   private long rewardsSeen;
@@ -39,7 +36,7 @@ public final class PpoAgent implements Trainable {
   public record Experience(Decision decision, double reward, float[] nextState) {}
 
   public PpoAgent(long seed) {
-    network = new Network(new PpoBlueprint(), seed);
+    super(new PpoBlueprint(), seed);
     random = new Random(seed);
   }
 
@@ -74,9 +71,7 @@ public final class PpoAgent implements Trainable {
     rewardVariance = (1 - weight) * (rewardVariance + weight * deviation * deviation);
     buffer.add(experience);
     if (buffer.size() >= settings.bufferSize()) {
-      if (network.keepIfFinite(() -> train(settings))) {
-        trainingSteps++;
-      }
+      step(() -> train(settings));
       buffer.clear();
     }
   }
@@ -116,26 +111,5 @@ public final class PpoAgent implements Trainable {
     FloatBuffer rows = FloatBuffer.allocate(buffer.size() * INPUTS);
     buffer.forEach(experience -> rows.put(state.apply(experience)));
     return new Tensor(rows.array(), buffer.size(), INPUTS);
-  }
-
-  @Override
-  public long trainingSteps() {
-    return trainingSteps;
-  }
-
-  @Override
-  public float[] weights() {
-    return network.weights();
-  }
-
-  @Override
-  public void restore(Checkpoint checkpoint) {
-    network.load(checkpoint.weights());
-    trainingSteps = checkpoint.trainingSteps();
-  }
-
-  @Override
-  public void close() {
-    network.close();
   }
 }

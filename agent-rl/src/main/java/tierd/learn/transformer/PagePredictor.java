@@ -11,13 +11,11 @@ import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Random;
-import tierd.learn.Checkpoint;
-import tierd.learn.Trainable;
-import tierd.learn.tf.Network;
+import tierd.learn.tf.NetworkModel;
 import tierd.learn.tf.Tensor;
 
 /** Predicts which pages the next window of accesses will use most. */
-public final class PagePredictor implements Trainable {
+public final class PagePredictor extends NetworkModel {
   public static final String KIND = "transmigrator";
   public static final int TOP = 3;
   public static final double LEARNING_RATE = 0.001;
@@ -25,15 +23,13 @@ public final class PagePredictor implements Trainable {
   private static final int REMEMBERED = 2048;
   private static final int ONLINE_BATCH = 16;
 
-  private final Network network;
   private final Random random;
   private final List<AccessWindow.Example> remembered = new ArrayList<>();
-  private long trainingSteps;
 
   private record Guess(long page, double probability) {}
 
   public PagePredictor(long seed) {
-    network = new Network(new TransformerBlueprint(), seed);
+    super(new TransformerBlueprint(), seed);
     random = new Random(seed);
   }
 
@@ -78,7 +74,6 @@ public final class PagePredictor implements Trainable {
     return beam.stream().mapToLong(Guess::page).toArray();
   }
 
-  /** Takes one step, unless that would leave a weight that is not a number. */
   public void train(List<AccessWindow.Example> batch, double learningRate) {
     float[] correct = new float[batch.size() * TOKENS * OUTPUT_WIDTH];
     for (int row = 0; row < batch.size() * TOKENS; row++) {
@@ -91,14 +86,12 @@ public final class PagePredictor implements Trainable {
       }
     }
     Tensor inputs = symbols(batch.stream().map(AccessWindow.Example::window).toList());
-    if (network.keepIfFinite(
+    step(
         () ->
             network.train(
                 learningRate,
                 inputs,
-                new Tensor(correct, (long) batch.size() * TOKENS, OUTPUT_WIDTH)))) {
-      trainingSteps++;
-    }
+                new Tensor(correct, (long) batch.size() * TOKENS, OUTPUT_WIDTH)));
   }
 
   /** Adds to a bounded pool of examples, and takes one step on a random few of them. */
@@ -135,26 +128,5 @@ public final class PagePredictor implements Trainable {
       }
     }
     return new Tensor(symbols.array(), windows.size(), AccessWindow.LENGTH, SYMBOLS);
-  }
-
-  @Override
-  public long trainingSteps() {
-    return trainingSteps;
-  }
-
-  @Override
-  public float[] weights() {
-    return network.weights();
-  }
-
-  @Override
-  public void restore(Checkpoint checkpoint) {
-    network.load(checkpoint.weights());
-    trainingSteps = checkpoint.trainingSteps();
-  }
-
-  @Override
-  public void close() {
-    network.close();
   }
 }

@@ -82,6 +82,7 @@ final class Demoter {
                 IntStream.rangeClosed(0, 4)
                     .mapToDouble(q -> ages[(ages.length - 1) * q / 4])
                     .toArray(),
+                context.tiers().residentBytes(tier),
                 now);
 
     boolean lastResort = aggressive && stuck.get(tier);

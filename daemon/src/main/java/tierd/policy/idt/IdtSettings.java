@@ -8,7 +8,7 @@ import tierd.policy.Parameter;
 import tierd.policy.Params;
 import tierd.text.BadInputException;
 
-/** IDT's parameters. The defaults are the paper's. */
+/** IDT's parameters. The defaults are the paper's, but for the reward. */
 record IdtSettings(
     long sampleNanos,
     long aggregateNanos,
@@ -21,6 +21,7 @@ record IdtSettings(
     boolean fisherMerging,
     boolean predictive,
     String threshold,
+    boolean paperReward,
     double rewardEpsilon,
     PpoAgent.Settings agent,
     @Nullable Path model) {
@@ -36,6 +37,7 @@ record IdtSettings(
   private static final Parameter PREDICTIVE = Parameter.flag("predictive-promotion", true);
   private static final Parameter THRESHOLD =
       Parameter.choice("threshold", "agent", "q2", "q3", "max", "random");
+  private static final Parameter REWARD = Parameter.choice("reward", "net", "paper");
   private static final Parameter EPSILON = Parameter.number("reward-epsilon", 1, 0.001, 1e9);
   private static final Parameter RATE = Parameter.number("learning-rate", 0.01, 0, 1);
   private static final Parameter DISCOUNT = Parameter.number("discount", 0.9, 0, 0.999);
@@ -56,6 +58,7 @@ record IdtSettings(
           MERGE,
           PREDICTIVE,
           THRESHOLD,
+          REWARD,
           EPSILON,
           RATE,
           DISCOUNT,
@@ -79,6 +82,7 @@ record IdtSettings(
         params.text(MERGE).equals("fisher"),
         params.flag(PREDICTIVE),
         params.text(THRESHOLD),
+        params.text(REWARD).equals("paper"),
         params.number(EPSILON),
         new PpoAgent.Settings(
             params.number(RATE),

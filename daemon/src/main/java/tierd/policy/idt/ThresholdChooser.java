@@ -46,11 +46,11 @@ final class ThresholdChooser {
   }
 
   /** Takes the minimum, the three quartiles and the maximum age; returns the threshold. */
-  double threshold(double[] quantiles, long now) {
+  double threshold(double[] quantiles, long residentBytes, long now) {
     ages.add(quantiles);
     if (now >= nextActionAt && pending == null) {
       nextActionAt = now + settings.actionNanos();
-      act();
+      act(residentBytes);
     }
     if (pending != null && pending.isDone()) {
       inForce = pending.value();
@@ -60,10 +60,19 @@ final class ThresholdChooser {
     return quantiles[2 + action];
   }
 
-  private void act() {
-    reward =
-        Math.log(
-            (demotedPages + settings.rewardEpsilon()) / (slowHitPages + settings.rewardEpsilon()));
+  /** The paper's ratio is blind to volume: a thousand pages that bounce score the same as ten. */
+  private double reward(long residentBytes) {
+    if (settings.paperReward()) {
+      return Math.log(
+          (demotedPages + settings.rewardEpsilon()) / (slowHitPages + settings.rewardEpsilon()));
+    }
+    // A page that comes back has been copied twice and has freed nothing.
+    return Math.tanh(
+        (double) (demotedPages - 3 * slowHitPages) * PAGE / Math.max(PAGE, residentBytes));
+  }
+
+  private void act(long residentBytes) {
+    reward = reward(residentBytes);
     demotedPages = 0;
     slowHitPages = 0;
     if (settings.threshold().equals("random")) {
