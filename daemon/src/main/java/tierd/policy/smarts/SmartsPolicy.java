@@ -206,7 +206,10 @@ public final class SmartsPolicy implements Policy {
             .filter(unit -> sampler.tier(unit) > 0)
             .limit(quantity)
             .toArray();
-    double bar = promotions.length == 0 ? 1 : hotness[promotions[promotions.length - 1]] - moveCost;
+    double bar =
+        promotions.length == 0
+            ? 1
+            : Math.max(moveCost, hotness[promotions[promotions.length - 1]] - moveCost);
     // New pages go wherever there is room, so room is kept for as many as have been arriving.
     sampler.plan(
         promotions,
