@@ -63,7 +63,7 @@ java-tools:
 
 lab-tools:
 	@scripts/install-packages qemu-system-x86 busybox-static cpio kmod xz-utils gcc gcc-12 \
-		libc6-dev libelf1 sparse jq curl procps numactl
+		libc6-dev libelf1 pahole sparse jq curl procps numactl
 
 build/dist/.built: $(JAVA_SOURCES)
 	@echo "Building the daemon; the first build downloads its libraries" >&2
@@ -86,7 +86,7 @@ build/kernels/%/release:
 build/kernels/%/module/tierd.ko: build/kernels/%/release $(MODULE_SOURCES)
 	rm -rf $(@D) && mkdir $(@D) && cp $(MODULE_SOURCES) $(@D)
 	$(MAKE) --silent -C $(<D)/headers M=$(abspath $(@D)) W=1 C=1 KCFLAGS=-Werror \
-		CHECK='$(CURDIR)/scripts/sparse-strict' CONFIG_DEBUG_INFO_BTF_MODULES= modules
+		CHECK='$(CURDIR)/scripts/sparse-strict' modules
 
 build/workload: $(wildcard tests/workload/*)
 	mkdir -p build && gcc $(C_FLAGS) -o $@ $(filter %.c,$^)

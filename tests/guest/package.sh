@@ -17,7 +17,7 @@ redis_is_demoted() {
 }
 
 check "the package installs" dpkg -i "$PROJECT"/build/test-packages/tierd_1_amd64.deb
-check "DKMS built the module" grep -q installed <(dkms status tierd)
+check "DKMS built the module" grep installed <(dkms status tierd 2>/dev/null)
 check "the service is up" systemctl is-active tierd
 check "and tracks through the module" metric_is 'tracker_active.*module' '== 1'
 check "a fresh install manages nothing" metric_is group_policy '== 0'
