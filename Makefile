@@ -28,7 +28,7 @@ guest-test: build/chart/pod.json build lab ## Run the guest tests, or those matc
 	tests/run-guest-tests '$(ONLY)'
 
 deb: build ## Make the Debian package and the tarball, in build/
-	scripts/install-packages binutils patchelf
+	scripts/install-packages binutils
 	packaging/build
 
 package-test: deb lab ## Lint the package, and install it in a guest that runs systemd

@@ -12,6 +12,8 @@ mkdir -p "/lib/modules/$(uname -r)"
 ln -s "$kernel/headers" "/lib/modules/$(uname -r)/build"
 rm -f /usr/sbin/policy-rc.d /var/lib/man-db/auto-update
 
+trap 'journalctl -u tierd >tierd.log' EXIT
+
 redis_is_demoted() {
 	(($(mib_on redis 0) < 40 && $(mib_on redis 1) > 100))
 }
@@ -44,7 +46,6 @@ within 120 "and what the agent had learned" metric_is learner_training_steps_tot
 systemctl kill -s KILL tierd
 sleep 2
 within 90 "systemd restarts a killed daemon" http /readyz
-journalctl -u tierd >tierd.log
 
 check "purge succeeds" dpkg -P tierd
 check "and leaves only the operator's own file" test "$(find /etc/tierd /var/lib/tierd /usr/lib/tierd /usr/src/tierd* /var/lib/dkms/tierd /dev/tierd ! -type d 2>/dev/null)" = /etc/tierd/conf.d/redis.yaml
