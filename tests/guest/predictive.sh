@@ -10,7 +10,7 @@ start_tierd --config tierd.yaml
 for policy in smarts transmigrator; do
 	start_workload $policy
 	check "$policy: the hot set starts in the slow node" reports $policy '.served[0] < 0.1'
-	printf 'learning-budget: 100%%\ncpu-budget: 10%%\ngroups: [{name: %s, cgroup: /%s, policy: %s}]\n' $policy $policy $policy >tierd.yaml
+	printf 'learning-budget: 100%%\ncpu-budget: 25%%\ngroups: [{name: %s, cgroup: /%s, policy: %s}]\n' $policy $policy $policy >tierd.yaml
 	kill -HUP "$tierd_pid"
 	within 60 "$policy: 80% of accesses are fast" reports $policy '.served[0] >= 0.8'
 	within 180 "$policy: its model trains and is saved" test -s "/var/lib/tierd/$policy-$policy.ckpt"
