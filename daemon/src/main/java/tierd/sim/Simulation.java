@@ -37,11 +37,14 @@ public final class Simulation {
       long migratedPages,
       IntUnaryOperator tierOfPage) {}
 
-  /** Pages are of 4 KiB, and the time includes migration. */
+  /**
+   * Pages are of 4 KiB, the time includes migration, and the settled share is of the second half.
+   */
   public record Result(
       String policy,
       double fastRatio,
       double fastHitShare,
+      double settledFastHitShare,
       long migratedPages,
       long accessTimeNs,
       double energyMj,
@@ -57,10 +60,16 @@ public final class Simulation {
     Placement placement = new Placement(workload.span(), workload.pageBytes(), capacities);
     Traffic traffic = placement.traffic;
     Map<String, Double> readings = new TreeMap<>();
+    double earlyAccesses = 0;
+    double earlyFastAccesses = 0;
     try (Contender contender = entrant.start(workload, placement, setup)) {
       for (long now = 0; now < workload.durationNanos(); ) {
         now = Math.min(workload.durationNanos(), now + Workload.EPOCH);
         contender.playUntil(now);
+        if (2 * now <= workload.durationNanos()) {
+          earlyAccesses = traffic.accesses();
+          earlyFastAccesses = traffic.fastAccesses();
+        }
         observer.accept(
             new Epoch(
                 now,
@@ -86,6 +95,8 @@ public final class Simulation {
         entrant.label(),
         fastRatio,
         traffic.fastAccesses() / Math.max(1e-9, traffic.accesses()),
+        (traffic.fastAccesses() - earlyFastAccesses)
+            / Math.max(1e-9, traffic.accesses() - earlyAccesses),
         traffic.migratedPages(),
         Math.round(setup.machine().nanos(traffic)),
         setup.machine().millijoules(traffic, capacityBytes),

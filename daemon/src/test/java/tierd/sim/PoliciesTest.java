@@ -113,6 +113,8 @@ class PoliciesTest {
     JsonNode results =
         results("strided:size=16MiB:period=4s:duration=16s", "first-touch,history,oracle");
     assertThat(results).map(PoliciesTest::share).containsExactly(0.25, 13 / 16.0, 1.0);
+    assertThat(results.findValuesAsText("settledFastHitShare"))
+        .containsExactly("0.0", "0.75", "1.0");
     assertThat(results.findValuesAsText("migratedPages")).containsExactly("0", "6144", "6144");
     assertThat(results.at("/2/accessTimeNs").asLong()).isEqualTo(16_000_000L * 100 + 6144 * 5700);
   }
