@@ -36,6 +36,7 @@ public final class ScaleBenchmark {
             + "| auto, 200 MiB hot | 90% fast after, s | CPU, % of a core | heap beyond the page"
             + " table, MiB |\n"
             + "|---|---|---|---|");
+    // The first run includes compilation.
     for (int gib : new int[] {100, 100, 1024}) {
       scale(gib);
     }
