@@ -1,6 +1,7 @@
 package tierd.engine;
 
 import static java.util.Objects.requireNonNull;
+import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.SECOND;
 
 import java.util.ArrayList;
@@ -37,6 +38,9 @@ public final class Engine implements AutoCloseable {
   /** How many times the budget's savings a policy that paces itself may borrow. */
   private static final int OVERDRAFT = 2;
 
+  /** On a busy engine some window is always closing, and moves must not wait for ever. */
+  private static final long LONGEST_ADMISSION_DELAY = 50 * MILLISECOND;
+
   private final Host host;
   private final Learners learners;
   private final Wiring wiring;
@@ -49,6 +53,7 @@ public final class Engine implements AutoCloseable {
   private final long startedAt;
   private Config config;
   private long censusDueAt;
+  private long admittedAt;
   private boolean censusRunning;
   private boolean moveRunning;
   private long trackingNanos;
@@ -123,7 +128,9 @@ public final class Engine implements AutoCloseable {
         Math.min(
             stepMostOverdueGroup(), censusRunning ? CENSUS_INTERVAL : censusDueAt - host.nanos());
     // Admission walks page tables, which must not stretch a short observation window.
-    if (!moveRunning && !isAnyWindowClosing()) {
+    if (!moveRunning
+        && (!isAnyWindowClosing() || host.nanos() - admittedAt >= LONGEST_ADMISSION_DELAY)) {
+      admittedAt = host.nanos();
       wait = Math.min(wait, startMove());
     }
     return inbox.isEmpty() ? Math.max(0, wait) : 0;

@@ -17,6 +17,7 @@ import java.util.Random;
 import java.util.Set;
 import java.util.function.BiFunction;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import org.junit.jupiter.api.Test;
@@ -29,6 +30,7 @@ import tierd.host.Selector;
 import tierd.policy.MemoryMap;
 import tierd.policy.Move;
 import tierd.policy.Params;
+import tierd.policy.Policy;
 import tierd.policy.PolicyType;
 import tierd.policy.auto.AutoPolicy;
 import tierd.status.Status;
@@ -265,6 +267,45 @@ class EngineTest {
     List<Status.GroupStatus> groups = engine.status().groups();
     assertThat((double) groups.get(1).movedBytes("demote") / groups.get(0).movedBytes("demote"))
         .isCloseTo(3, within(0.3));
+  }
+
+  @Test
+  void anEngineThatIsAlwaysBehindStillMovesPages() {
+    FakeHost host = new FakeHost(512);
+    host.mappings.add(new Mapping(0, HUGE_PAGE, null));
+    Arrays.fill(host.states, PageState.onNode(1));
+    Arrays.fill(host.capacity, GIB);
+    PolicyType busy =
+        new PolicyType(
+            "busy",
+            List.of(),
+            (context, params) -> {
+              context
+                  .plan()
+                  .add(
+                      new Move(
+                          context.memory().areas().get(0).space(),
+                          0,
+                          HUGE_PAGE,
+                          0,
+                          Move.Reason.HOT,
+                          0));
+              return new Policy() {
+                @Override
+                public long step(long now) {
+                  host.now += 20 * MILLISECOND;
+                  return 10 * MILLISECOND;
+                }
+
+                @Override
+                public boolean isObserving() {
+                  return true;
+                }
+              };
+            });
+    Engine engine = engine(host, group(busy, null, FastSize.ZERO), false);
+    IntStream.range(0, 200).forEach(cycle -> engine.doWork());
+    assertThat(host.bytesOn(0)).isEqualTo(HUGE_PAGE);
   }
 
   @Test
