@@ -1,8 +1,9 @@
 package tierd.host;
 
+import java.util.Arrays;
 import java.util.function.IntPredicate;
 
-/** Binary search by a condition. */
+/** Binary searches. */
 public final class Searches {
   private Searches() {}
 
@@ -18,5 +19,11 @@ public final class Searches {
       }
     }
     return low;
+  }
+
+  /** Returns the index of the last of the sorted values that is at most the key, or -1. */
+  public static int floorIndex(long[] sorted, long key) {
+    int found = Arrays.binarySearch(sorted, key);
+    return found >= 0 ? found : -found - 2;
   }
 }

@@ -1,7 +1,6 @@
 package tierd.live;
 
 import java.io.IOException;
-import java.util.Arrays;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
@@ -10,6 +9,7 @@ import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 import tierd.host.PageState;
 import tierd.host.ProcessSnapshot;
+import tierd.host.Searches;
 import tierd.host.Units;
 import tierd.linux.Kdamond;
 import tierd.linux.SystemFiles;
@@ -66,8 +66,7 @@ final class DamonTracker extends PeriodicTracker {
   static Observation observationOf(List<Kdamond.Region> regions) {
     long[] starts = regions.stream().mapToLong(Kdamond.Region::start).toArray();
     return (address, draw) -> {
-      int found = Arrays.binarySearch(starts, address);
-      int index = found >= 0 ? found : -found - 2;
+      int index = Searches.floorIndex(starts, address);
       boolean accessed =
           index >= 0
               && address < regions.get(index).end()

@@ -21,6 +21,7 @@ import java.util.function.ToLongFunction;
 import tierd.host.Mapping;
 import tierd.host.PageState;
 import tierd.host.ProcessSnapshot;
+import tierd.host.Searches;
 import tierd.linux.ProcessFiles;
 import tierd.linux.SystemFiles;
 import tierd.linux.WordFile;
@@ -149,8 +150,7 @@ final class ProcfsTracker extends PeriodicTracker {
                 written.get(i),
                 protectedFor.containsKey(vmaOf.applyAsLong(mappings.get(i)))));
     return (address, draw) -> {
-      int found = Arrays.binarySearch(starts, address);
-      int index = found >= 0 ? found : -found - 2;
+      int index = Searches.floorIndex(starts, address);
       if (index < 0 || address >= marks[index].end()) {
         return PageState.UNSEEN_USE;
       }

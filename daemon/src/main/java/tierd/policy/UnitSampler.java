@@ -102,10 +102,6 @@ public final class UnitSampler {
     return lastAccessRound[unit] == round;
   }
 
-  public long lastAccessRound(int unit) {
-    return lastAccessRound[unit];
-  }
-
   /** Returns -1 for a unit in which no page has been found. */
   public int tier(int unit) {
     return tiers[unit];
