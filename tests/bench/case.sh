@@ -7,6 +7,8 @@ source "$PROJECT/tests/bench/contenders.sh"
 
 contender=$1 workload=$2 thp=$3 seed=$4
 seconds=60 rest_seconds=15
+# Unpaced: the kernel's tiering scans in proportion to a task's run time.
+options=(--thp "$thp" --seed "$seed" --rate 1e9)
 
 start_server() {
 	exec_in app "$@" >server.log &
@@ -28,8 +30,8 @@ prepare "$contender"
 case $workload in
 redis) start_server redis-server --bind 127.0.0.1 --port 7000 --save '' --disable-thp no ;;
 memcached) start_server memcached -u root -l 127.0.0.1 -p 7000 -m 2048 -t 1 -o no_lru_crawler ;;
-scan) start_workload app --pattern scan --hot-share 0.8 --thp "$thp" --seed "$seed" ;;
-*) start_workload app --pattern "$workload" --thp "$thp" --seed "$seed" ;;
+scan) start_workload app --pattern scan --hot-share 0.8 "${options[@]}" ;;
+*) start_workload app --pattern "$workload" "${options[@]}" ;;
 esac
 
 before=$(wc -l <app.json) pages=$(vmstat pgmigrate_success) cpu=$(overhead)
@@ -40,6 +42,6 @@ sleep "$rest_seconds"
 tail -n "+$((before + 1))" app.json | jq -cs \
 	--argjson mib $((($(vmstat pgmigrate_success) - pages) / 256)) \
 	--argjson cpu "[$cpu, $(overhead)]" --argjson own "[$own, $(own_cpu)]" --argjson rest "$rest_seconds" \
-	'{shares: map(.served[0]), movedMiB: $mib, cpuSeconds: ($cpu[1] - $cpu[0]), restCpu: (($own[1] - $own[0]) / $rest)}' \
+	'{shares: map(.served[0]), accesses: (map(.accesses) | add), movedMiB: $mib, cpuSeconds: ($cpu[1] - $cpu[0]), restCpu: (($own[1] - $own[0]) / $rest)}' \
 	>result.json
 [[ -z $tierd_pid ]] || http /metrics >metrics.txt
