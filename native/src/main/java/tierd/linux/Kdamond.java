@@ -6,6 +6,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.stream.Stream;
 
 /**
  * One DAMON worker watching virtual address spaces, through sysfs. It belongs to one thread.
@@ -37,7 +38,10 @@ public final class Kdamond implements AutoCloseable {
     if (!isSupported(files)) {
       throw new IOException("this kernel has no DAMON sysfs interface");
     } else if (isHeldByOthers(files)) {
-      throw new IOException("another program has set up a kdamond, and adding one would wipe it");
+      throw new IOException(
+          isTakenByKernel(files)
+              ? "DAMON_RECLAIM or DAMON_LRU_SORT is enabled, and they run alone"
+              : "another program has set up a kdamond, and adding one would wipe it");
     }
     close();
     write("nr_kdamonds", 1);
@@ -56,7 +60,15 @@ public final class Kdamond implements AutoCloseable {
   }
 
   public static boolean isHeldByOthers(SystemFiles files) {
-    return KernelText.number(files.read(ROOT + "/nr_kdamonds"), 0) > 0 && !isOurs(files.path(ROOT));
+    return isTakenByKernel(files)
+        || (KernelText.number(files.read(ROOT + "/nr_kdamonds"), 0) > 0
+            && !isOurs(files.path(ROOT)));
+  }
+
+  private static boolean isTakenByKernel(SystemFiles files) {
+    return Stream.of("reclaim", "lru_sort")
+        .anyMatch(
+            name -> files.read("sys/module/damon_" + name + "/parameters/enabled").equals("Y"));
   }
 
   /** Removes a kdamond that a killed daemon left running. */

@@ -11,6 +11,8 @@ public final class MovePages {
   private static final long SYS_MOVE_PAGES = 279;
   private static final long MPOL_MF_MOVE = 2;
   private static final long MPOL_MF_MOVE_ALL = 4;
+  private static final int UNANSWERED = Integer.MIN_VALUE;
+  private static final int MOST_CALLS = 8;
   private static final Kernel KERNEL = LibraryLoader.create(Kernel.class).load("c");
 
   /** Public only because jnr-ffi generates its implementation in another class loader. */
@@ -21,7 +23,7 @@ public final class MovePages {
         long count,
         @In long[] addresses,
         @In int @Nullable [] nodes,
-        @Out int[] statuses,
+        @In @Out int[] statuses,
         long flags);
   }
 
@@ -34,7 +36,7 @@ public final class MovePages {
    * @return zero, or the errno of the whole call
    */
   public static int query(int pid, long[] addresses, int count, int[] statuses) {
-    return call(pid, addresses, count, null, statuses, 0);
+    return errorOf(KERNEL.syscall(SYS_MOVE_PAGES, pid, count, addresses, null, statuses, 0));
   }
 
   /**
@@ -45,17 +47,8 @@ public final class MovePages {
    * @return zero, or the errno of the moving call, which may still have moved some pages
    */
   public static int move(int pid, long[] addresses, int node, boolean shared, int[] statuses) {
-    int[] nodes = new int[addresses.length];
-    Arrays.fill(nodes, node);
     int[] refusals = new int[addresses.length];
-    int error =
-        call(
-            pid,
-            addresses,
-            addresses.length,
-            nodes,
-            refusals,
-            shared ? MPOL_MF_MOVE_ALL : MPOL_MF_MOVE);
+    int error = moveInTurn(pid, addresses, node, shared, refusals);
     int queryError = query(pid, addresses, addresses.length, statuses);
     if (queryError != 0) {
       Arrays.fill(statuses, -queryError);
@@ -69,9 +62,32 @@ public final class MovePages {
     return error;
   }
 
-  private static int call(
-      int pid, long[] addresses, int count, int @Nullable [] nodes, int[] statuses, long flags) {
-    long result = KERNEL.syscall(SYS_MOVE_PAGES, pid, count, addresses, nodes, statuses, flags);
+  /** A pinned page can end the call early, so the pages after the last answer get another. */
+  private static int moveInTurn(
+      int pid, long[] addresses, int node, boolean shared, int[] answers) {
+    int[] nodes = new int[addresses.length];
+    Arrays.fill(nodes, node);
+    long flags = shared ? MPOL_MF_MOVE_ALL : MPOL_MF_MOVE;
+    for (int from = 0, calls = 0; from < addresses.length && calls < MOST_CALLS; calls++) {
+      long[] rest = Arrays.copyOfRange(addresses, from, addresses.length);
+      int[] written = new int[rest.length];
+      Arrays.fill(written, UNANSWERED);
+      long unmoved = KERNEL.syscall(SYS_MOVE_PAGES, pid, rest.length, rest, nodes, written, flags);
+      int error = errorOf(unmoved);
+      System.arraycopy(written, 0, answers, from, rest.length);
+      int answered = rest.length;
+      while (answered > 0 && written[answered - 1] == UNANSWERED) {
+        answered--;
+      }
+      if (unmoved <= 0 || answered == 0) {
+        return error;
+      }
+      from += answered;
+    }
+    return 0;
+  }
+
+  private static int errorOf(long result) {
     return result < 0 ? jnr.ffi.Runtime.getRuntime(KERNEL).getLastError() : 0;
   }
 }

@@ -5,13 +5,18 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.io.BufferedReader;
 import java.io.IOException;
+import java.io.InputStream;
+import java.io.InputStreamReader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
+import java.util.function.Consumer;
 import java.util.function.IntToLongFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -80,29 +85,50 @@ public record ProcessFiles(SystemFiles files, int pid) {
         KernelText.idList(KernelText.field(rest, "Mems_allowed_list")));
   }
 
+  /**
+   * The untouched part of a private, writable, anonymous mapping: memory that the process may yet
+   * ask for.
+   *
+   * @param boundNodes the only nodes that it can come from, or null for any
+   */
+  public record Growth(long bytes, @Nullable BitSet boundNodes) {}
+
   /** Returns the mappings in address order. The kernel walks every page table to answer. */
   public List<Vma> vmas() {
+    return vmas(growth -> {});
+  }
+
+  public List<Vma> vmas(Consumer<Growth> growths) {
     Map<Long, Long> ends = new HashMap<>();
-    read("maps")
-        .lines()
-        .forEach(
-            line -> {
-              int dash = line.indexOf('-');
-              long end = hex(line, dash + 1, line.indexOf(' '));
-              if (end > 0 && !line.endsWith(" [vdso]")) {
-                ends.put(hex(line, 0, dash), end);
-              }
-            });
+    Set<Long> privateWritable = new HashSet<>();
+    for (String line : KernelText.lines(read("maps"))) {
+      int dash = line.indexOf('-');
+      int blank = line.indexOf(' ');
+      long start = hex(line, 0, dash);
+      long end = hex(line, dash + 1, blank);
+      if (end > 0 && !line.endsWith(" [vdso]")) {
+        ends.put(start, end);
+        if (line.startsWith(" rw-p ", blank)) {
+          privateWritable.add(start);
+        }
+      }
+    }
     List<Vma> vmas = new ArrayList<>();
     long previousEnd = 0;
-    for (String line : read("numa_maps").lines().toList()) {
+    for (String line : KernelText.lines(read("numa_maps"))) {
       long start = hex(line, 0, line.indexOf(' '));
       long end = ends.getOrDefault(start, 0L);
-      Map<Integer, Long> bytes = bytesByNode(line);
       // The two files are read at different moments, so they can disagree.
-      if (start >= previousEnd && end > start && !bytes.isEmpty()) {
-        vmas.add(new Vma(start, end, boundNodes(line), bytes));
-        previousEnd = end;
+      if (start < previousEnd || end <= start) {
+        continue;
+      }
+      previousEnd = end;
+      Vma vma = new Vma(start, end, boundNodes(line), bytesByNode(line));
+      if (!vma.bytesByNode().isEmpty()) {
+        vmas.add(vma);
+      }
+      if (privateWritable.contains(start) && !line.contains(" file=")) {
+        growths.accept(new Growth(end - start - vma.residentBytes(), vma.boundNodes()));
       }
     }
     return vmas;
@@ -114,7 +140,8 @@ public record ProcessFiles(SystemFiles files, int pid) {
   public Map<Long, Long> referencedBytes() {
     Map<Long, Long> referenced = new HashMap<>();
     long start = -1;
-    try (BufferedReader lines = Files.newBufferedReader(path("smaps"), ISO_8859_1)) {
+    try (BufferedReader lines =
+        new BufferedReader(new LineFeedsOnly(Files.newInputStream(path("smaps"))))) {
       for (String line = lines.readLine(); line != null; line = lines.readLine()) {
         if (line.startsWith("Referenced:")) {
           referenced.put(start, KernelText.kilobyteField(line, "Referenced"));
@@ -128,6 +155,22 @@ public record ProcessFiles(SystemFiles files, int pid) {
     return referenced;
   }
 
+  /** Keeps a carriage return in a file's name from ending the line. */
+  private static final class LineFeedsOnly extends InputStreamReader {
+    LineFeedsOnly(InputStream in) {
+      super(in, ISO_8859_1);
+    }
+
+    @Override
+    public int read(char[] buffer, int offset, int length) throws IOException {
+      int count = super.read(buffer, offset, length);
+      for (int i = offset; i < offset + count; i++) {
+        buffer[i] = buffer[i] == '\r' ? ' ' : buffer[i];
+      }
+      return count;
+    }
+  }
+
   /** Clears the referenced bits, then the soft-dirty bits, which also flushes the TLB. */
   public void clearAccessMarks() throws IOException {
     SystemFiles.write(path("clear_refs"), 1);
@@ -135,6 +178,10 @@ public record ProcessFiles(SystemFiles files, int pid) {
   }
 
   private static @Nullable BitSet boundNodes(String line) {
+    // Moving hugetlb pages changes each node's pool, which can cost their owner a SIGBUS.
+    if (line.contains(" huge ")) {
+      return new BitSet();
+    }
     Matcher policy = POLICY.matcher(line);
     if (!policy.find()) {
       return null;
