@@ -95,8 +95,10 @@ public final class Doctor {
       findings.add(
           Finding.warn(
               "damon",
-              "another program has set up a kdamond, so tierd will not use DAMON",
-              "damo stop; echo 0 >/sys/kernel/mm/damon/admin/kdamonds/nr_kdamonds"));
+              "another program, DAMON_RECLAIM or DAMON_LRU_SORT has a kdamond, so tierd will not"
+                  + " use DAMON",
+              "damo stop; echo 0 >/sys/kernel/mm/damon/admin/kdamonds/nr_kdamonds; echo N | tee"
+                  + " /sys/module/damon_*/parameters/enabled"));
     } else {
       findings.add(Finding.ok("damon", "available"));
     }

@@ -53,6 +53,7 @@ public final class LiveHost implements Host {
   private final long origin = System.nanoTime();
   private final int ownPid = (int) ProcessHandle.current().pid();
   private volatile Map<Integer, Long> kernelReserves = Map.of();
+  private volatile Map<Integer, Long> earmarks = Map.of();
   private List<NumaNode> nodes = List.of();
   private Topology topology = new Topology(new TreeMap<>());
   private long topologyDueAt;
@@ -98,6 +99,7 @@ public final class LiveHost implements Host {
     NodeUsage usage = NodeUsage.read(files, node);
     long reserve =
         kernelReserves.getOrDefault(node, 0L)
+            + earmarks.getOrDefault(node, 0L)
             + Math.min(MOST_HEADROOM, usage.totalBytes() / HEADROOM_DIVISOR);
     return new NodeRoom(
         usage.totalBytes(), usage.freeBytes() + usage.idleCacheBytes() / 2 - reserve);
@@ -119,6 +121,7 @@ public final class LiveHost implements Host {
     }
     Map<String, Membership.Roll> rolls = Membership.of(selectors, cgroups);
     List<Census.Members> groups = new ArrayList<>();
+    List<ProcessCache.Seen> everyone = new ArrayList<>();
     rolls.forEach(
         (name, roll) -> {
           List<ProcessCache.Seen> seen =
@@ -127,6 +130,7 @@ public final class LiveHost implements Host {
                   .map(pid -> processes.look(pid, now))
                   .filter(Objects::nonNull)
                   .toList();
+          everyone.addAll(seen);
           groups.add(
               new Census.Members(
                   name,
@@ -137,6 +141,7 @@ public final class LiveHost implements Host {
         });
     processes.retain(
         rolls.values().stream().flatMap(roll -> roll.pids.stream()).collect(Collectors.toSet()));
+    earmarks = Earmarks.of(everyone, nodes);
     homes.retain(rolls.keySet());
     tracker.follow(groups.stream().flatMap(group -> group.processes().stream()).toList());
     lastSelectors = selectors;

@@ -30,13 +30,8 @@ final class ModuleTracker implements LiveTracker {
   @Override
   public @Nullable AddressSpace attach(ProcessSnapshot process) {
     try {
-      AddressSpace space = new Bound(TierdModule.bind(process.id().pid()));
-      // Checked after binding: from here on, the descriptor cannot be redirected.
-      if (ProcessCache.isRunning(files, process.id())) {
-        return space;
-      }
-      space.close();
-      return null;
+      return ProcessCache.ifStillOf(
+          files, process.id(), new Bound(TierdModule.bind(process.id().pid())));
     } catch (IOException gone) {
       return null;
     }

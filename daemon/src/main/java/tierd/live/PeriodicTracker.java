@@ -126,7 +126,8 @@ abstract class PeriodicTracker implements LiveTracker {
   @Override
   public final @Nullable AddressSpace attach(ProcessSnapshot process) {
     try {
-      return new Watched(process.id(), openPagemap(process.id().pid()));
+      return ProcessCache.ifStillOf(
+          files, process.id(), new Watched(process.id(), openPagemap(process.id().pid())));
     } catch (IOException gone) {
       return null;
     }
@@ -141,6 +142,11 @@ abstract class PeriodicTracker implements LiveTracker {
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     }
+  }
+
+  /** DAMON's regions do not end at page boundaries, so a huge page is judged by its middle. */
+  private static long middle(long address, long pageBytes) {
+    return ((address & -pageBytes) + pageBytes / 2) & -PAGE;
   }
 
   private final class Watched implements AddressSpace {
@@ -168,7 +174,8 @@ abstract class PeriodicTracker implements LiveTracker {
         states[i] =
             state == 0
                 ? 0
-                : state | observation.flags(addresses[i] & -PageState.pageBytes(state), reads);
+                : state
+                    | observation.flags(middle(addresses[i], PageState.pageBytes(state)), reads);
       }
     }
 
@@ -184,9 +191,9 @@ abstract class PeriodicTracker implements LiveTracker {
           (from, to, state) -> {
             long page = PageState.pageBytes(state);
             long runStart = from;
-            int runFlags = observation.flags(from & -page, draw);
+            int runFlags = observation.flags(middle(from, page), draw);
             for (long at = (from & -page) + page; at < to; at += page) {
-              int flags = observation.flags(at, draw);
+              int flags = observation.flags(middle(at, page), draw);
               if (flags != runFlags) {
                 sink.accept(runStart, at, state | runFlags);
                 runStart = at;

@@ -12,6 +12,7 @@ import java.util.Map;
 import java.util.Set;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
+import tierd.host.AddressSpace;
 import tierd.host.Mapping;
 import tierd.host.MemoryLayout;
 import tierd.host.ProcessSnapshot;
@@ -41,13 +42,19 @@ final class ProcessCache {
   private final Map<Integer, Known> known = new HashMap<>();
   private long revisions;
 
-  /** A process, and what decides where it runs. */
-  record Seen(ProcessSnapshot snapshot, BitSet cpus, int lastCpu, long residentBytes) {}
+  /** A process, what decides where it runs, and how it may grow. */
+  record Seen(
+      ProcessSnapshot snapshot,
+      BitSet cpus,
+      int lastCpu,
+      long residentBytes,
+      List<ProcessFiles.Growth> growths) {}
 
   private record Known(
       ProcessSnapshot.Id id,
       ProcessFiles.Stat stat,
       MemoryLayout layout,
+      List<ProcessFiles.Growth> growths,
       long trustedUntil,
       Map<Long, Trimmed> trimmed) {}
 
@@ -67,6 +74,16 @@ final class ProcessCache {
   static boolean isRunning(SystemFiles files, ProcessSnapshot.Id id) {
     ProcessFiles.Stat stat = new ProcessFiles(files, id.pid()).stat();
     return stat != null && idOf(id.pid(), stat).equals(id);
+  }
+
+  /** Returns a space just opened by pid, or closes it if the pid had changed hands by then. */
+  static @Nullable AddressSpace ifStillOf(
+      SystemFiles files, ProcessSnapshot.Id id, AddressSpace space) {
+    if (isRunning(files, id)) {
+      return space;
+    }
+    space.close();
+    return null;
   }
 
   void retain(Set<Integer> pids) {
@@ -93,7 +110,8 @@ final class ProcessCache {
         new ProcessSnapshot(entry.id(), stat.name(), confinement.nodes(), entry.layout()),
         confinement.cpus(),
         stat.lastCpu(),
-        stat.residentBytes());
+        stat.residentBytes(),
+        entry.growths());
   }
 
   private static boolean hasChanged(ProcessFiles.Stat before, ProcessFiles.Stat after) {
@@ -108,7 +126,8 @@ final class ProcessCache {
     List<Mapping> mappings = new ArrayList<>();
     Map<Integer, Long> bytesByNode = new HashMap<>();
     Map<Long, Trimmed> trimmed = new HashMap<>();
-    for (Vma vma : process.vmas()) {
+    List<ProcessFiles.Growth> growths = new ArrayList<>();
+    for (Vma vma : process.vmas(growths::add)) {
       vma.bytesByNode().forEach((node, bytes) -> bytesByNode.merge(node, bytes, Long::sum));
       long size = vma.end() - vma.start();
       if (size < SPARSE_FROM || size < 4 * vma.residentBytes()) {
@@ -132,6 +151,7 @@ final class ProcessCache {
         idOf(process.pid(), stat),
         stat,
         new MemoryLayout(++revisions, List.copyOf(mappings), Map.copyOf(bytesByNode)),
+        growths.stream().filter(Earmarks::isNotable).toList(),
         now + Math.max(OLD_AFTER, TRUST_FACTOR * cost),
         trimmed);
   }
