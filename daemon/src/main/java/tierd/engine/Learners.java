@@ -1,6 +1,7 @@
 package tierd.engine;
 
 import static java.util.Objects.requireNonNull;
+import static tierd.host.Units.MIB;
 import static tierd.host.Units.SECOND;
 
 import java.util.Collections;
@@ -33,8 +34,12 @@ public final class Learners implements Learning {
   /** Each model is a TensorFlow session, and groups can come and go without end. */
   private static final int MOST_MODELS = 32;
 
+  /** About twice what TensorFlow takes. */
+  private static final long MIB_TO_LOAD = 512;
+
   private final LongSupplier clock;
   private final LongSupplier cpuClock;
+  private final LongSupplier availableBytes;
   private final Executor executor;
   private final ModelStore store;
   private final TokenBucket budget;
@@ -49,6 +54,19 @@ public final class Learners implements Learning {
       ModelStore store,
       double cpuShare,
       long seed) {
+    this(clock, cpuClock, executor, store, cpuShare, seed, () -> Long.MAX_VALUE);
+  }
+
+  /** No model is loaded while {@code availableBytes} says that the host is short of memory. */
+  public Learners(
+      LongSupplier clock,
+      LongSupplier cpuClock,
+      Executor executor,
+      ModelStore store,
+      double cpuShare,
+      long seed,
+      LongSupplier availableBytes) {
+    this.availableBytes = availableBytes;
     this.clock = clock;
     this.cpuClock = cpuClock;
     this.executor = executor;
@@ -121,6 +139,10 @@ public final class Learners implements Learning {
     void load() {
       guarded(
           () -> {
+            if (availableBytes.getAsLong() < MIB_TO_LOAD * MIB) {
+              throw new IllegalStateException(
+                  "the host had under " + MIB_TO_LOAD + " MiB available to load it in");
+            }
             M loaded = request.factory().apply(seed);
             store.restore(request, loaded);
             steps = loaded.trainingSteps();

@@ -3,6 +3,7 @@ package tierd.service;
 import static tierd.host.Units.SECOND;
 
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -28,6 +29,7 @@ import tierd.text.Text;
 public final class Daemon {
   private static final Logger LOG = LoggerFactory.getLogger(Daemon.class);
   private static final long STALLED_AFTER = 30 * SECOND;
+  private static final int FIRST_TO_BE_KILLED = 1000;
 
   private final Config initial;
   private final Supplier<Config> source;
@@ -54,6 +56,7 @@ public final class Daemon {
     try (lock;
         EngineRunner runner =
             new EngineRunner(config, Trackers.open(SystemFiles.LIVE, config), dryRun)) {
+      volunteerForOomKill();
       Daemon daemon = new Daemon(config, source, runner);
       Signals.onStop(runner::stop);
       Signals.on("HUP", daemon::reload);
@@ -74,6 +77,20 @@ public final class Daemon {
       }
     }
     LOG.info("stopped");
+  }
+
+  /**
+   * If memory runs out, tierd goes before any workload, unless whoever started it chose a score.
+   */
+  private static void volunteerForOomKill() {
+    Path score = SystemFiles.LIVE.path("proc/self/oom_score_adj");
+    try {
+      if (SystemFiles.readOrEmpty(score).equals("0")) {
+        SystemFiles.write(score, FIRST_TO_BE_KILLED);
+      }
+    } catch (IOException e) {
+      LOG.warn("{}", e.getMessage());
+    }
   }
 
   public static Topology requireTiers(Config config) throws IOException {

@@ -17,6 +17,7 @@ import tierd.engine.Engine;
 import tierd.engine.Learners;
 import tierd.engine.ModelStore;
 import tierd.host.Ladder;
+import tierd.linux.KernelText;
 import tierd.linux.NumaNodes;
 import tierd.linux.SystemFiles;
 import tierd.linux.ThreadMemoryPolicy;
@@ -61,7 +62,8 @@ public final class EngineRunner implements AutoCloseable {
             learning,
             new ModelStore(dryRun ? null : config.stateDir()),
             config.learningBudget(),
-            seed);
+            seed,
+            () -> KernelText.kilobyteField(SystemFiles.LIVE.read("proc/meminfo"), "MemAvailable"));
     engine =
         new Engine(
             host,
