@@ -1,6 +1,7 @@
 package tierd.engine;
 
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -13,6 +14,7 @@ import tierd.config.GroupConfig;
 import tierd.host.AddressSpace;
 import tierd.host.Census;
 import tierd.host.Ladder;
+import tierd.host.Mapping;
 import tierd.host.ProcessSnapshot;
 import tierd.host.Topology;
 import tierd.host.Tracker;
@@ -217,6 +219,23 @@ final class Group implements PolicyContext {
   @Override
   public boolean movesSharedPages() {
     return config.moveShared();
+  }
+
+  @Override
+  public boolean isBound(MemoryMap.Space space, long address, int tier) {
+    TrackedProcess process = process(space);
+    Mapping mapping = process == null ? null : process.firstMappingEndingAfter(address);
+    if (process == null || mapping == null) {
+      return false;
+    }
+    BitSet allowed = process.snapshot().allowedNodes();
+    for (int node = allowed.nextSetBit(0); node >= 0; node = allowed.nextSetBit(node + 1)) {
+      int other = tiers.tierOfNode(node);
+      if (other >= 0 && other != tier && mapping.allows(node)) {
+        return false;
+      }
+    }
+    return true;
   }
 
   @Override

@@ -8,6 +8,11 @@ public interface PolicyContext {
 
   boolean movesSharedPages();
 
+  /** Returns whether a cpuset or memory policy keeps the page at an address on its tier. */
+  default boolean isBound(MemoryMap.Space space, long address, int tier) {
+    return false;
+  }
+
   boolean isOverBudget();
 
   /** Returns the group's memory. A new map, with a new revision, replaces it on any change. */

@@ -180,8 +180,7 @@ public final class AutoPolicy implements Policy {
             focusUnits,
             promotedUnits,
             Units.scramble(context.seed() + examinations++));
-    Examination examination =
-        new Examination(survey.index(), units, context.tiers(), context.movesSharedPages());
+    Examination examination = new Examination(survey.index(), units, context);
     int[] sizes = IntStream.of(Windows.HUGE, Windows.BASE).filter(examination::has).toArray();
     long period = context.trackerPeriodNanos();
     long roundNanos =

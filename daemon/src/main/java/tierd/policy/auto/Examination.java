@@ -9,6 +9,7 @@ import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import tierd.host.PageState;
 import tierd.host.Searches;
+import tierd.policy.PolicyContext;
 import tierd.policy.Tiers;
 import tierd.policy.UnitIndex;
 import tierd.policy.Windows;
@@ -34,10 +35,10 @@ final class Examination {
   private final long[] armedAt = new long[Windows.SIZES];
 
   /** Finds where the pages are. */
-  Examination(UnitIndex index, int[] units, Tiers tiers, boolean includeShared) {
+  Examination(UnitIndex index, int[] units, PolicyContext context) {
     this.index = index;
     this.units = units;
-    this.tiers = tiers;
+    tiers = context.tiers();
     states = new int[units.length];
     onTier = new long[tiers.count()][units.length * WORDS];
     Arrays.setAll(counts, bit -> new long[units.length * WORDS]);
@@ -48,9 +49,9 @@ final class Examination {
         (slot, start, end, state) -> {
           int tier = tiers.tierOf(state);
           boolean movable =
-              (includeShared || !PageState.has(state, PageState.SHARED))
+              (context.movesSharedPages() || !PageState.has(state, PageState.SHARED))
                   && !(tier == 0 && PageState.has(state, PageState.UNSEEN_USE));
-          if (tier >= 0 && movable) {
+          if (tier >= 0 && movable && !context.isBound(index.space(units[slot]), start, tier)) {
             states[slot] = state;
             forEachWord(slot, start, end, (word, bits) -> onTier[tier][word] |= bits);
           }
