@@ -10,7 +10,7 @@ MODULE_SOURCES := $(wildcard kernel-module/*.[ch]) kernel-module/Kbuild
 JAVA_SOURCES := pom.xml $(wildcard */pom.xml) $(shell find {native,agent-rl,daemon}/src/main -type f)
 SCRIPTS = $(shell grep -rlE '^\#!/bin/(bash|sh|busybox)|^\# shellcheck shell' .ci bin packaging scripts tests)
 
-.PHONY: deb package-test bench build demo test unit-test guest-test lint format lab clean java-tools lab-tools
+.PHONY: soak deb package-test bench build demo test unit-test guest-test lint format lab clean java-tools lab-tools
 
 build: java-tools build/dist/lib/tierd.jsa ## Build the daemon, for bin/tierd
 
@@ -26,6 +26,11 @@ unit-test: java-tools
 guest-test: build/chart/pod.json build lab ## Run the guest tests, or those matching ONLY=regex
 	scripts/install-packages prometheus
 	tests/run-guest-tests '$(ONLY)'
+
+soak: build lab build/kernels/6.12/other-abi/tierd.ko ## Faults, fuzzing and a 20-minute soak, or the guest runs matching ONLY=regex
+	scripts/install-packages postgresql redis-server strace
+	$(if $(ONLY),,$(MAVEN) --quiet -Dtest=ConfigTest,InputsTest -Dsurefire.failIfNoSpecifiedTests=false -Dfuzz.rounds=20000 test)
+	KIND=soak tests/run-guest-tests '$(ONLY)'
 
 deb: build ## Make the Debian package and the tarball, in build/
 	scripts/install-packages binutils
@@ -52,7 +57,7 @@ lint: java-tools lab
 format: java-tools
 	$(MAVEN) --quiet spotless:apply
 
-lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/workload build/module-test build/kv-client
+lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/workload build/hostile build/module-test build/kv-client
 
 clean:
 	rm -rf build {native,agent-rl,daemon}/target
@@ -88,11 +93,16 @@ build/kernels/%/module/tierd.ko: build/kernels/%/release $(MODULE_SOURCES)
 	$(MAKE) --silent -C $(<D)/headers M=$(abspath $(@D)) W=1 C=1 KCFLAGS=-Werror \
 		CHECK='$(CURDIR)/scripts/sparse-strict' modules
 
+build/kernels/%/other-abi/tierd.ko: build/kernels/%/release $(MODULE_SOURCES)
+	rm -rf $(@D) && mkdir $(@D) && cp $(MODULE_SOURCES) $(@D)
+	sed -i 's/define TIERD_ABI_VERSION.*/define TIERD_ABI_VERSION 99/' $(@D)/tierd_uapi.h
+	$(MAKE) --silent -C $(<D)/headers M=$(abspath $(@D)) modules
+
 build/workload: $(wildcard tests/workload/*)
+build/hostile: $(wildcard tests/hostile/*)
+build/module-test: $(wildcard tests/module/*) kernel-module/tierd_uapi.h
+build/workload build/hostile build/module-test:
 	mkdir -p build && gcc $(C_FLAGS) -o $@ $(filter %.c,$^)
 
 build/kv-client: tests/bench/kv_client.c tests/workload/patterns.c
 	mkdir -p build && gcc $(C_FLAGS) -Itests/workload -o $@ $^ -lm
-
-build/module-test:  $(wildcard tests/module/*) kernel-module/tierd_uapi.h
-	mkdir -p build && gcc $(C_FLAGS) -o $@ $(filter %.c,$^)

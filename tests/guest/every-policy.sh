@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Every policy that moves memory, on each tracker that needs no module.
-# slow-guest: --kernel 6.12 --append pti=on
+# soak: --kernel 6.12 --append pti=on
 # shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 

@@ -2,6 +2,8 @@
 # Booted without pti, so that only the module's own flush makes a hot page set its bit again.
 # guest: --kernel 6.12 --append slub_debug=FZP --append page_poison=1 --append hugepagesz=1G --append hugepages=1:1
 # guest: --kernel 6.1 --append slub_debug=FZP --append page_poison=1 --append hugepagesz=1G --append hugepages=1:1
+# soak: --kernel 6.12 --append slub_debug=FZP --append page_poison=1 --append hugepagesz=1G --append hugepages=1:1 --append FUZZ_SECONDS=60
+# soak: --kernel 6.1 --append slub_debug=FZP --append page_poison=1 --append hugepagesz=1G --append hugepages=1:1 --append FUZZ_SECONDS=60
 # shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 

@@ -1,0 +1,29 @@
+# shellcheck shell=bash
+# 60,000 mappings, 1,000 processes and 200 groups at once, within the default CPU budget.
+# soak: --kernel 6.12 --timeout 900
+# shellcheck source=../lab/hostile.sh
+source "$PROJECT/tests/lab/hostile.sh"
+
+insmod "$TIERD_MODULE"
+start_hostile vmas processes sparse
+for group in $(seq 200); do
+	exec_in "idle/$group" sleep 1000 &
+done
+wrapper='numactl --preferred 1' start_workload app --size 128 --hot 16 --rate 50000
+cat >tierd.yaml <<YAML
+groups:
+- {name: h, cgroup: /hostile/*, split: true, fast-limit: 0}
+- {name: idle, cgroup: /idle/*, split: true}
+- {name: app, cgroup: /app}
+YAML
+start_tierd --config tierd.yaml
+check "every process is followed" metric_is group_processes '== 1203'
+check "and every group" metric_is group_policy '== 204'
+within 240 "a busy group among them is served" reports app '.served[0] >= 0.9'
+within 240 "the large ones are brought down to their limit" were_moved vmas processes sparse
+check "the engine is responsive" http /healthz
+echo "RSS: $(($(ps -o rss= "$tierd_pid") / 1024)) MiB"
+for name in vmas processes sparse app; do
+	stop_workload $name
+done
+stop_tierd

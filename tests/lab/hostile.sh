@@ -1,0 +1,52 @@
+# shellcheck shell=bash
+# Runs build/hostile's scenarios, each in a cgroup of its own under /hostile.
+# shellcheck source=helpers.sh
+source "$PROJECT/tests/lab/helpers.sh"
+
+scenarios=(fork exec unmap mremap thp hugetlb shared file mlock pinned swap mbind sparse)
+
+# Random placement at half the footprint never stops moving pages both ways.
+# shellcheck disable=SC2034
+churning='policy: random, params: {epoch: 1s}, fast-limit: 50%, move-shared: true'
+
+# start_hostile SCENARIO...
+start_hostile() {
+	local name
+	for name; do
+		(exec >"$name.json" && cd /run && exec_in "hostile/$name" "$PROJECT/build/hostile" "$name" "${SEED:-1}") &
+		workload_pids[$name]=$!
+	done
+	for name; do
+		wait_for 120 grep -q ready "$name.json" || fail "scenario $name did not start"
+	done
+}
+
+start_scenarios() {
+	modprobe -d "${TIERD_MODULE%/module/*}/root" brd rd_nr=1 rd_size=32768
+	mkswap -q /dev/ram0
+	swapon /dev/ram0
+	echo 4 >/sys/devices/system/node/node0/hugepages/hugepages-2048kB/nr_hugepages
+	start_hostile "${scenarios[@]}"
+}
+
+# were_moved SCENARIO...: whether tierd has moved a MiB of each; hugetlb must stay where it is.
+were_moved() {
+	local name
+	http /metrics >metrics.txt
+	for name; do
+		[[ $name == hugetlb ]] ||
+			awk -v pattern="^tierd_migrated_bytes_total.*hostile/$name\"" \
+				'$0 ~ pattern { sum += $NF } END { exit sum < 2^20 }' metrics.txt || return 1
+	done
+}
+
+stop_scenarios() {
+	local name
+	check "hugetlb pages stayed put" grep -q ' huge .* N0=4 ' "/proc/${workload_pids[hugetlb]}/numa_maps"
+	for name in pswpout thp_split_page thp_collapse_alloc; do
+		check "the kernel counted $name" test "$(vmstat $name)" -gt 0
+	done
+	for name in "${scenarios[@]}"; do
+		stop_workload "$name"
+	done
+}
