@@ -76,6 +76,8 @@
                 <arg>-Xlint:all</arg>
                 <arg>${strictness}</arg>
                 <arg>-XDcompilePolicy=simple</arg>
+                <!-- Each dynamic concatenation generates classes when it first runs. -->
+                <arg>-XDstringConcat=inline</arg>
                 <arg>--should-stop=ifError=FLOW</arg>
                 <!-- Records that carry arrays are never compared. -->
                 <arg>-Xplugin:ErrorProne -Xep:NullAway:ERROR -XepOpt:NullAway:AnnotatedPackages=tierd -Xep:ArrayRecordComponent:OFF</arg>

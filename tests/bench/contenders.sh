@@ -39,14 +39,30 @@ prepare_damon() {
 	done
 }
 
+# A daemon runs for weeks, so its code is compiled: tierd first tiers another, small workload.
+warm_up() {
+	wrapper='numactl --preferred 1' start_workload warm-up --pattern moving --period 3 --size 128 --hot 16 --thp off --rate 100000
+	reload_with "{name: warm-up, cgroup: /warm-up, policy: $1, fast-limit: 24M}"
+	sleep 12
+	stop_workload warm-up
+}
+
+# reload_with GROUP
+reload_with() {
+	printf 'migration-rate: 200000000\ngroups: [%s]\n' "$1" >tierd.yaml
+	# shellcheck disable=SC2154 # Set by start_tierd.
+	kill -HUP "$tierd_pid"
+}
+
 prepare() {
 	case $1 in
 	none | kernel) ;;
 	damon) prepare_damon ;;
 	*)
 		insmod "$TIERD_MODULE"
-		echo 'migration-rate: 200000000' >tierd.yaml
+		echo 'groups: []' >tierd.yaml
 		start_tierd --config tierd.yaml
+		[[ $1 == *-cold ]] || warm_up "$1"
 		;;
 	esac
 }
@@ -60,11 +76,7 @@ unleash() {
 		echo 2 >/proc/sys/kernel/numa_balancing
 		;;
 	damon) for state in "$kdamonds"/*/state; do echo on >"$state"; done ;;
-	*)
-		echo "groups: [{name: app, cgroup: /app, policy: $1}]" >>tierd.yaml
-		# shellcheck disable=SC2154 # Set by start_tierd.
-		kill -HUP "$tierd_pid"
-		;;
+	*) reload_with "{name: app, cgroup: /app, policy: ${1%-cold}}" ;;
 	esac
 }
 

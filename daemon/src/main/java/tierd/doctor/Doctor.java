@@ -143,7 +143,7 @@ public final class Doctor {
       findings.add(Finding.ok("permissions", "all capabilities are present"));
     }
     if (files.equals(SystemFiles.LIVE)) {
-      int error = MovePages.query(0, new long[1], 1, new int[1]);
+      int error = MovePages.check();
       findings.add(
           error == 0
               ? Finding.ok("move_pages", "allowed")

@@ -74,7 +74,7 @@ final class Admission {
       retryNanos = Math.min(retryNanos, wait);
       return null;
     }
-    rooms.refresh();
+    rooms.refreshIfOld();
     boolean roomIsComing = anyWants(groups, false);
     for (Group group :
         groups.stream()

@@ -1,5 +1,7 @@
 package tierd.engine;
 
+import static tierd.host.Units.MILLISECOND;
+
 import java.util.Arrays;
 import java.util.List;
 import java.util.NavigableSet;
@@ -12,10 +14,12 @@ import tierd.status.Status;
 /** The last known room on each node, so that policies can ask often and for nothing. */
 final class NodeRooms {
   private static final NodeRoom NONE = new NodeRoom(0, 0);
+  private static final long OLD_AFTER = 5 * MILLISECOND;
 
   private final Host host;
   private NodeRoom[] rooms = new NodeRoom[0];
   private NavigableSet<Integer> nodes = new TreeSet<>();
+  private long refreshedAt;
 
   NodeRooms(Host host) {
     this.host = host;
@@ -28,8 +32,16 @@ final class NodeRooms {
     refresh();
   }
 
+  /** Saves reading twice between one batch and the next. */
+  void refreshIfOld() {
+    if (host.nanos() - refreshedAt >= OLD_AFTER) {
+      refresh();
+    }
+  }
+
   void refresh() {
     nodes.forEach(node -> rooms[node] = host.room(node));
+    refreshedAt = host.nanos();
   }
 
   NodeRoom of(int node) {

@@ -18,6 +18,7 @@ import tierd.engine.Learners;
 import tierd.engine.ModelStore;
 import tierd.host.Ladder;
 import tierd.linux.KernelText;
+import tierd.linux.MovePages;
 import tierd.linux.NumaNodes;
 import tierd.linux.SystemFiles;
 import tierd.linux.ThreadMemoryPolicy;
@@ -54,6 +55,7 @@ public final class EngineRunner implements AutoCloseable {
                           preferNode(ladder.nodes(ladder.size() - 1).get(0));
                           task.run();
                         }));
+    learning.execute(EngineRunner::checkMovePages);
     long seed = 1;
     learners =
         new Learners(
@@ -78,6 +80,13 @@ public final class EngineRunner implements AutoCloseable {
       ThreadMemoryPolicy.prefer(node);
     } catch (IOException e) {
       LOG.warn("TensorFlow's memory cannot be put on the slowest tier: {}", e.getMessage());
+    }
+  }
+
+  /** Done at start-up and off the engine's threads, so that the first move need not wait. */
+  private static void checkMovePages() {
+    if (MovePages.check() != 0) {
+      LOG.warn("move_pages is refused here, so nothing can move; see 'tierd doctor'");
     }
   }
 

@@ -29,6 +29,11 @@ public final class MovePages {
 
   private MovePages() {}
 
+  /** Returns zero if the call may be used, or its errno. The first use generates the binding. */
+  public static int check() {
+    return query(0, new long[1], 1, new int[1]);
+  }
+
   /**
    * Asks where pages are.
    *

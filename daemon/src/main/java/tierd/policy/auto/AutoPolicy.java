@@ -76,6 +76,7 @@ public final class AutoPolicy implements Policy {
   private long examinedAt;
   private long rest;
   private boolean changed;
+  private boolean shifted = true;
 
   private AutoPolicy(PolicyContext context, Params params, boolean moves) {
     this.context = context;
@@ -91,9 +92,8 @@ public final class AutoPolicy implements Policy {
   @Override
   public long step(long now) {
     if (steps.isEmpty()) {
-
       if (isExaminationDue(now)) {
-        queueExamination();
+        queueExamination(now);
       } else {
         queueSurvey(now);
       }
@@ -112,7 +112,7 @@ public final class AutoPolicy implements Policy {
   }
 
   private boolean isExaminationDue(long now) {
-    if (!moves || surveys < TUNING_ROUNDS || context.tiers().count() < 2) {
+    if (!moves || surveys < tuningRounds() || context.tiers().count() < 2) {
       return false;
     } else if (!context.plan().isEmpty()) {
       return now - examinedAt >= PLAN_LIFETIME;
@@ -128,6 +128,10 @@ public final class AutoPolicy implements Policy {
             || context.tiers().excessBytes() > 0
             || now - examinedAt >= 2 * longestRest;
     return changed || (affordable && now - examinedAt >= wait);
+  }
+
+  private int tuningRounds() {
+    return context.trackerPeriodNanos() > 0 ? 1 : TUNING_ROUNDS;
   }
 
   private long window(int size) {
@@ -153,7 +157,7 @@ public final class AutoPolicy implements Policy {
     }
     steps.add(
         now -> {
-          boolean hurry = ++surveys < TUNING_ROUNDS || isExaminationDue(now);
+          boolean hurry = ++surveys < tuningRounds() || isExaminationDue(now);
           return hurry
               ? 0
               : Math.max(0, start + (context.isOverBudget() ? 2 : 1) * surveyNanos - now);
@@ -165,13 +169,14 @@ public final class AutoPolicy implements Policy {
       detector.reset();
     } else if (detector.sawShift(size, survey.tally(size))) {
       changed = true;
+      shifted = true;
     } else if (ChangeDetector.sawStreak(survey.tally(size))
         && now - examinedAt >= (context.isOverBudget() ? 4 * rest : rest / 4)) {
       changed = true;
     }
   }
 
-  private void queueExamination() {
+  private void queueExamination(long start) {
     context.plan().clear();
     int[] units =
         Focus.choose(
@@ -180,14 +185,15 @@ public final class AutoPolicy implements Policy {
             focusUnits,
             promotedUnits,
             Units.scramble(context.seed() + examinations++));
-    Examination examination = new Examination(survey.index(), units, context);
+    int rounds = shifted ? Examination.GLANCE_ROUNDS : Examination.FULL_ROUNDS;
+    Examination examination = new Examination(survey.index(), units, rounds, context, start);
     int[] sizes = IntStream.of(Windows.HUGE, Windows.BASE).filter(examination::has).toArray();
     long period = context.trackerPeriodNanos();
     long roundNanos =
         Math.max(SHORTEST_ROUND, Arrays.stream(sizes).mapToLong(this::window).max().orElse(0));
     // A size whose window is about a round long is read and cleared in one scan.
     IntPredicate continuous = size -> period > 0 || 2 * window(size) > roundNanos;
-    for (int round = 0; round < Examination.ROUNDS; round++) {
+    for (int round = 0; round < rounds; round++) {
       queueRound(examination, sizes, round, roundNanos, continuous);
     }
     steps.add(
@@ -201,13 +207,7 @@ public final class AutoPolicy implements Policy {
       Examination examination, int[] sizes, int round, long roundNanos, IntPredicate continuous) {
     long idle = roundNanos;
     for (int size : sizes) {
-      if (continuous.test(size) && round == 0) {
-        steps.addFirst(
-            now -> {
-              examination.arm(size, now);
-              return 0;
-            });
-      } else if (!continuous.test(size)) {
+      if (!continuous.test(size)) {
         idle -= window(size);
         steps.add(
             now -> {
@@ -244,7 +244,12 @@ public final class AutoPolicy implements Policy {
       survey.learn(examination.unit(slot), examination.state(slot));
     }
 
-    rest = Math.min(longestRest, notable ? SHORTEST_REST : Math.max(2 * SHORTEST_REST, 2 * rest));
+    // What a glance has missed, the full examination after it finds.
+    rest =
+        Math.min(
+            longestRest,
+            notable || shifted ? SHORTEST_REST : Math.max(2 * SHORTEST_REST, 2 * rest));
+    shifted = false;
     examinedAt = now;
     changed = false;
     detector.reset();

@@ -41,10 +41,11 @@ record Cohort(
 
   private static void addCohorts(
       Examination examination, int size, int tier, List<Cohort> cohorts) {
-    double[] all = new double[Examination.ROUNDS + 1];
+    double[] all = new double[examination.rounds() + 1];
     double[] steady = new double[all.length];
     for (int word = 0; word < examination.slots() * Examination.WORDS; word++) {
-      if (Windows.sizeOf(examination.state(word / Examination.WORDS)) == size) {
+      if (Windows.sizeOf(examination.state(word / Examination.WORDS)) == size
+          && examination.hasPages(word, tier)) {
         for (int count = 0; count < all.length; count++) {
           long pages = examination.pagesWith(word, tier, count);
           all[count] += Long.bitCount(pages);

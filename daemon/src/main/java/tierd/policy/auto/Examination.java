@@ -5,6 +5,7 @@ import static tierd.host.Units.PAGE;
 import static tierd.host.Units.SECOND;
 
 import java.util.Arrays;
+import java.util.BitSet;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
 import tierd.host.PageState;
@@ -15,17 +16,22 @@ import tierd.policy.UnitIndex;
 import tierd.policy.Windows;
 
 /**
- * Scans some units page by page for eight windows and counts, for each page, in how many it was
+ * Scans some units page by page for a few windows and counts, for each page, in how many it was
  * accessed. Everything is kept as bitmaps, 64 pages to a word, with the counts bit-sliced.
  */
 final class Examination {
-  static final int ROUNDS = 8;
+  static final int FULL_ROUNDS = 8;
+
+  /** Enough to tell steady use from a passing scan, and so to act on a stark change. */
+  static final int GLANCE_ROUNDS = 2;
+
   static final int WORDS = (int) (HUGE_PAGE / PAGE / Long.SIZE);
 
   private static final int COUNT_BITS = 4;
 
   private final UnitIndex index;
   private final Tiers tiers;
+  private final int rounds;
   private final int[] units;
   private final int[] states;
   private final long[][] onTier;
@@ -34,32 +40,45 @@ final class Examination {
   private final long[] windowNanos = new long[Windows.SIZES];
   private final long[] armedAt = new long[Windows.SIZES];
 
-  /** Finds where the pages are. */
-  Examination(UnitIndex index, int[] units, PolicyContext context) {
+  /** Finds where the pages are, and starts the first window. */
+  Examination(UnitIndex index, int[] units, int rounds, PolicyContext context, long now) {
     this.index = index;
     this.units = units;
+    this.rounds = rounds;
     tiers = context.tiers();
     states = new int[units.length];
     onTier = new long[tiers.count()][units.length * WORDS];
     Arrays.setAll(counts, bit -> new long[units.length * WORDS]);
     Arrays.setAll(seenInHalf, half -> new long[units.length * WORDS]);
+    Arrays.fill(armedAt, now);
+    boolean movesShared = context.movesSharedPages();
+    // A unit can come in hundreds of runs, so its binding is looked up once for each tier.
+    BitSet asked = new BitSet();
+    BitSet bound = new BitSet();
     scan(
         slot -> true,
-        false,
+        true,
         (slot, start, end, state) -> {
           int tier = tiers.tierOf(state);
-          boolean movable =
-              (context.movesSharedPages() || !PageState.has(state, PageState.SHARED))
-                  && !(tier == 0 && PageState.has(state, PageState.UNSEEN_USE));
-          if (tier >= 0 && movable && !context.isBound(index.space(units[slot]), start, tier)) {
+          if (tier < 0
+              || (!movesShared && PageState.has(state, PageState.SHARED))
+              || (tier == 0 && PageState.has(state, PageState.UNSEEN_USE))) {
+            return;
+          }
+          int key = slot * onTier.length + tier;
+          if (!asked.get(key)) {
+            asked.set(key);
+            bound.set(key, context.isBound(index.space(units[slot]), start, tier));
+          }
+          if (!bound.get(key)) {
             states[slot] = state;
-            forEachWord(slot, start, end, (word, bits) -> onTier[tier][word] |= bits);
+            setPages(onTier[tier], slot, start, end);
           }
         });
   }
 
-  private interface WordSink {
-    void accept(int word, long bits);
+  int rounds() {
+    return rounds;
   }
 
   int slots() {
@@ -97,30 +116,30 @@ final class Examination {
 
   /** With {@code rearm}, the next window starts at once and needs no scan of its own. */
   void read(int size, int round, boolean rearm, long now) {
-    long[] seen = seenInHalf[2 * round / ROUNDS];
-    WordSink increment =
-        (word, bits) -> {
-          seen[word] |= bits;
-          long carry = bits;
-          for (int bit = 0; bit < COUNT_BITS && carry != 0; bit++) {
-            counts[bit][word] ^= carry;
-            carry &= ~counts[bit][word];
-          }
-        };
+    long[] accessed = new long[units.length * WORDS];
     scan(
         slot -> isOfSize(slot, size),
         rearm,
         (slot, start, end, state) -> {
           if (PageState.has(state, PageState.ACCESSED) && tiers.tierOf(state) >= 0) {
-            forEachWord(slot, start, end, increment);
+            setPages(accessed, slot, start, end);
           }
         });
+    long[] seen = seenInHalf[2 * round / rounds];
+    for (int word = 0; word < accessed.length; word++) {
+      seen[word] |= accessed[word];
+      long carry = accessed[word];
+      for (int bit = 0; bit < COUNT_BITS && carry != 0; bit++) {
+        counts[bit][word] ^= carry;
+        carry &= ~counts[bit][word];
+      }
+    }
     windowNanos[size] += now - armedAt[size];
     armedAt[size] = now;
   }
 
   double meanWindowSeconds(int size) {
-    return Math.max(1.0, (double) windowNanos[size] / ROUNDS) / SECOND;
+    return Math.max(1.0, (double) windowNanos[size] / rounds) / SECOND;
   }
 
   /**
@@ -132,6 +151,10 @@ final class Examination {
       pages &= (count >> bit & 1) == 1 ? counts[bit][word] : ~counts[bit][word];
     }
     return pages;
+  }
+
+  boolean hasPages(int word, int tier) {
+    return onTier[tier][word] != 0;
   }
 
   /** Returns the pages accessed both early and late, which a passing scan's are not. */
@@ -155,9 +178,13 @@ final class Examination {
         : -1;
   }
 
-  boolean isSteady(int slot, long address) {
+  /** A glance is too short to expect a page that is still in use in both of its halves. */
+  boolean isInUse(int slot, long address) {
     int page = (int) (address % HUGE_PAGE / PAGE);
-    return (steadyPages(slot * WORDS + page / Long.SIZE) >>> page & 1) == 1;
+    int word = slot * WORDS + page / Long.SIZE;
+    long pages =
+        rounds == GLANCE_ROUNDS ? seenInHalf[0][word] | seenInHalf[1][word] : steadyPages(word);
+    return (pages >>> page & 1) == 1;
   }
 
   private void scan(IntPredicate wanted, boolean clear, UnitIndex.UnitSink bySlot) {
@@ -182,12 +209,12 @@ final class Examination {
     }
   }
 
-  private static void forEachWord(int slot, long start, long end, WordSink sink) {
+  static void setPages(long[] bitmap, int slot, long start, long end) {
     int from = (int) (start % HUGE_PAGE / PAGE);
     int to = from + (int) ((end - start) / PAGE);
     for (int page = from; page < to; page = (page | 63) + 1) {
       int length = Math.min(to, (page | 63) + 1) - page;
-      sink.accept(slot * WORDS + page / Long.SIZE, -1L >>> (Long.SIZE - length) << page);
+      bitmap[slot * WORDS + page / Long.SIZE] |= -1L >>> (Long.SIZE - length) << page;
     }
   }
 }

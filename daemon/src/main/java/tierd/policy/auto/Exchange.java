@@ -99,7 +99,6 @@ final class Exchange {
                     parcel.cohort.tier() > tier && parcel.tier > tier && parcel.cohort.steady())
             .sorted(coldestFirst.reversed())
             .toList()) {
-
       while (hot.pages > roomPages[tier]
           && !victims.isEmpty()
           && pays(hot.cohort, victims.getFirst().cohort.rate(), 2)) {

@@ -43,7 +43,7 @@ final class Longevity {
         examined.stream()
             .filter(
                 witness ->
-                    examination.isSteady(
+                    examination.isInUse(
                         examination.slotOf(witness.space(), witness.address()), witness.address()))
             .toList();
     if (!examined.isEmpty()) {

@@ -2,7 +2,6 @@ package tierd.policy.auto;
 
 import static tierd.host.Units.PAGE;
 
-import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
 import java.util.List;
@@ -44,17 +43,19 @@ final class MoveWriter {
     Cohort cohort = parcel.cohort;
     boolean promotes = parcel.rises();
     long left = parcel.pages;
+    long[] words = new long[Examination.WORDS];
     for (int i = 0; i < slotsColdestFirst.length && left > 0; i++) {
       int slot = slotsColdestFirst[promotes ? slotsColdestFirst.length - 1 - i : i];
       if (Windows.sizeOf(examination.state(slot)) != cohort.size()) {
         continue;
       }
-      long[] words = new long[Examination.WORDS];
-      Arrays.setAll(
-          words,
-          w ->
-              cohort.membersOf(examination, slot * Examination.WORDS + w)
-                  & ~taken[slot * Examination.WORDS + w]);
+      for (int w = 0; w < words.length; w++) {
+        int word = slot * Examination.WORDS + w;
+        words[w] =
+            examination.hasPages(word, cohort.tier())
+                ? cohort.membersOf(examination, word) & ~taken[word]
+                : 0;
+      }
       BitSet members = BitSet.valueOf(words);
       for (int from = members.nextSetBit(0); from >= 0 && left > 0; ) {
         int to = (int) Math.min(members.nextClearBit(from), from + left);
@@ -66,11 +67,9 @@ final class MoveWriter {
   }
 
   private void add(int slot, int fromPage, int toPage, Exchange.Parcel parcel, boolean promotes) {
-    for (int page = fromPage; page < toPage; page++) {
-      taken[slot * Examination.WORDS + page / Long.SIZE] |= 1L << page;
-    }
     int unit = examination.unit(slot);
     long base = examination.index().start(unit);
+    Examination.setPages(taken, slot, base + fromPage * PAGE, base + toPage * PAGE);
     double rate = parcel.cohort.rate();
     // Lower tiers empty first, to make room for what comes down from above.
     double priority = promotes ? rate : parcel.cohort.tier() + 1 / (2 + rate);
