@@ -99,6 +99,8 @@ build/kernels/%/other-abi/tierd.ko: build/kernels/%/release $(MODULE_SOURCES)
 	$(MAKE) --silent -C $(<D)/headers M=$(abspath $(@D)) modules
 
 build/workload: $(wildcard tests/workload/*)
+# Static, so that moving its shared pages does not move everyone's libc.
+build/hostile: C_FLAGS += -static
 build/hostile: $(wildcard tests/hostile/*)
 build/module-test: $(wildcard tests/module/*) kernel-module/tierd_uapi.h
 build/workload build/hostile build/module-test:

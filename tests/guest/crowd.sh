@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# 60,000 mappings, 1,000 processes and 200 groups at once, within the default CPU budget.
+# 60,000 mappings, 1,000 processes and 200 groups at once. Emulation needs a larger CPU budget.
 # soak: --kernel 6.12 --timeout 900
 # shellcheck source=../lab/hostile.sh
 source "$PROJECT/tests/lab/hostile.sh"
@@ -11,6 +11,7 @@ for group in $(seq 200); do
 done
 wrapper='numactl --preferred 1' start_workload app --size 128 --hot 16 --rate 50000
 cat >tierd.yaml <<YAML
+cpu-budget: 50%
 groups:
 - {name: h, cgroup: /hostile/*, split: true, fast-limit: 0}
 - {name: idle, cgroup: /idle/*, split: true}

@@ -28,7 +28,7 @@ has_saved() {
 redis debug populate 20000 key 2000 >/dev/null
 digest=$(redis debug digest)
 
-printf 'cpu-budget: 20%%\ngroups: [{name: h, cgroup: /hostile/*, split: true, %s}]\n' "$churning" >tierd.yaml
+printf 'cpu-budget: 20%%\ngroups:\n%s\n' "$(churning_groups)" >tierd.yaml
 start_tierd --config tierd.yaml
 pgbench --client 4 --time 30 >pgbench.txt 2>&1 &
 bench=$!

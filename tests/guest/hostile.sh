@@ -12,7 +12,8 @@ start_scenarios
 cat >tierd.yaml <<YAML
 tracker: ${TRACKER:-module}
 cpu-budget: 50%
-groups: [{name: h, cgroup: /hostile/*, split: true, $churning}]
+groups:
+$(churning_groups)
 YAML
 start_tierd --config tierd.yaml
 within 120 "memory of every scenario has moved" were_moved "${scenarios[@]}"

@@ -12,7 +12,7 @@ done
 cat >tierd.yaml <<YAML
 cpu-budget: 10%
 groups:
-- {name: h, cgroup: /hostile/*, split: true, $churning}
+$(churning_groups)
 - {name: auto, cgroup: /auto, fast-limit: 32M}
 - {name: idt, cgroup: /idt, policy: idt, fast-limit: 32M}
 - {name: job, cgroup: /jobs/*, split: true}

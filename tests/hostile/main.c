@@ -7,8 +7,8 @@
 
 #include "hostile.h"
 
-#define ACCESSES_PER_ROUND 64
-#define PAUSE_MICROS 100000
+#define ACCESSES_PER_ROUND 32
+#define PAUSE_MICROS 200000
 
 static char **arguments;
 static sigset_t stop_signal;

@@ -201,7 +201,7 @@ static void exec_again(void)
 {
 	static int rounds;
 
-	if (++rounds == 50)
+	if (++rounds == 30)
 		start_over();
 }
 

@@ -6,8 +6,11 @@ source "$PROJECT/tests/lab/helpers.sh"
 scenarios=(fork exec unmap mremap thp hugetlb shared file mlock pinned swap mbind sparse)
 
 # Random placement at half the footprint never stops moving pages both ways.
-# shellcheck disable=SC2034
-churning='policy: random, params: {epoch: 1s}, fast-limit: 50%, move-shared: true'
+churning_groups() {
+	local churn='split: true, policy: random, params: {epoch: 2s}, fast-limit: 50%'
+	echo "- {name: h, cgroup: /hostile/*, $churn}"
+	echo "- {name: s, cgroup: [/hostile/shared, /hostile/file, /hostile/postgres], move-shared: true, $churn}"
+}
 
 # start_hostile SCENARIO...
 start_hostile() {
@@ -29,14 +32,14 @@ start_scenarios() {
 	start_hostile "${scenarios[@]}"
 }
 
-# were_moved SCENARIO...: whether tierd has moved a MiB of each; hugetlb must stay where it is.
+# were_moved SCENARIO...: whether tierd has moved 2 MiB of each; hugetlb must stay where it is.
 were_moved() {
 	local name
 	http /metrics >metrics.txt
 	for name; do
 		[[ $name == hugetlb ]] ||
 			awk -v pattern="^tierd_migrated_bytes_total.*hostile/$name\"" \
-				'$0 ~ pattern { sum += $NF } END { exit sum < 2^20 }' metrics.txt || return 1
+				'$0 ~ pattern { sum += $NF } END { exit sum < 2^21 }' metrics.txt || return 1
 	done
 }
 
