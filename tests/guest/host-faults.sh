@@ -38,7 +38,7 @@ within 30 "memory is demoted to it" reports app '.resident[0] == 0'
 set_slow_blocks offline
 check "the slow node has lost its movable memory" test "$(cat $slow_node/memory[0-9]*/state | grep -c offline)" -ge 4
 sleep 5
-check "tierd outlives that" http /healthz
+check "tierd outlives that" is_healthy
 set_slow_blocks online_movable
 within 45 "and uses the memory when it is back" reports app '.resident[0] == 0'
 stop_workload app
@@ -53,7 +53,7 @@ available=$(awk '/MemAvailable/ { print int($2 / 1024) }' /proc/meminfo)
 start_workload hot --size $((available - 60)) --pattern moving --period 3 --hot 32 --rate 20000
 sleep 15
 echo "free with every tier full: $(free_mib 0) and $(free_mib 1) MiB"
-check "tierd runs on with every tier full" http /healthz
+check "tierd runs on with every tier full" is_healthy
 check "and would be killed before any workload" grep -qx 1000 "/proc/$tierd_pid/oom_score_adj"
 for name in hot app filler; do
 	stop_workload $name

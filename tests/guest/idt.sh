@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # IDT with every default, on 1.4 GiB whose 200 MiB hot set starts in the slow node.
 # guest: --kernel 6.12
-# guest: --kernel 6.1
+# soak: --kernel 6.1
 # shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 
@@ -28,7 +28,7 @@ for thp in off on; do
 done
 tierd status | tee status.txt
 check "status shows the group" grep -q '^app  *idt' status.txt
-check "/healthz answers" http /healthz
+check "/healthz answers" is_healthy
 echo "RSS with TensorFlow: $(($(ps -o rss= "$tierd_pid") / 1024)) MiB"
 stop_tierd
 check "the agent left a checkpoint" test -s /var/lib/tierd/idt.ckpt

@@ -101,6 +101,10 @@ http() {
 	curl --noproxy '*' -sf --max-time 30 "http://127.0.0.1:9464$1"
 }
 
+is_healthy() {
+	http /healthz >/dev/null
+}
+
 start_tierd() {
 	tierd run "$@" 2>>tierd.log &
 	tierd_pid=$!

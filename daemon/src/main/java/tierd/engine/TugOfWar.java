@@ -12,7 +12,11 @@ import org.slf4j.LoggerFactory;
  */
 final class TugOfWar {
   private static final Logger LOG = LoggerFactory.getLogger(TugOfWar.class);
-  private static final long WINDOW = 10 * SECOND;
+  private static final long SHORTEST_WINDOW = 10 * SECOND;
+
+  /** The kernel strikes in bursts, once a scan period, which is a minute at most. */
+  private static final long LONGEST_WINDOW = 90 * SECOND;
+
   private static final long PAUSE = 120 * SECOND;
   private static final long NOTABLE_BYTES = 32 * MIB;
 
@@ -30,15 +34,19 @@ final class TugOfWar {
   }
 
   void observe(long kernelMigratedBytes, long now) {
-    if (now < windowStart + WINDOW) {
+    if (now < windowStart + SHORTEST_WINDOW) {
       return;
     }
     boolean contested =
         demotedBytes > NOTABLE_BYTES
             && 2 * (kernelMigratedBytes - kernelBytesAtStart) > demotedBytes;
+    if (!contested && now < windowStart + LONGEST_WINDOW) {
+      return;
+    }
     contestedWindows = contested ? contestedWindows + 1 : 0;
     if (contestedWindows == WINDOWS_TO_CONVICT) {
       pausedUntil = now + PAUSE;
+      contestedWindows = 0;
       LOG.warn(
           "NUMA balancing is undoing demotions, so they pause for {} s; stop it with: sysctl"
               + " kernel.numa_balancing=0",

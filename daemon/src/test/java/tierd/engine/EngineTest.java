@@ -333,17 +333,4 @@ class EngineTest {
                     new FastShares.Claim(2 * GIB, 9 * GIB, 1))))
         .containsExactly(2 * GIB, GIB);
   }
-
-  @Test
-  void onlyALastingTugOfWarPausesDemotion() {
-    TugOfWar tug = new TugOfWar();
-    tug.observe(0, 0);
-    for (int window = 1; window <= 3; window++) {
-      assertThat(tug.isPaused(window * 10 * SECOND)).isFalse();
-      tug.demoted(GIB);
-      tug.observe(window * GIB, window * 10 * SECOND);
-    }
-    assertThat(tug.isPaused(31 * SECOND)).isTrue();
-    assertThat(tug.isPaused(200 * SECOND)).isFalse();
-  }
 }

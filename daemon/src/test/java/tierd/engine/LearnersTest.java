@@ -64,6 +64,15 @@ class LearnersTest {
   }
 
   @Test
+  void noModelIsLoadedOnAHostShortOfMemory() {
+    Learners learners =
+        new Learners(
+            () -> 0, () -> 0, Runnable::run, new ModelStore(directory), 1, 1, () -> 500L << 20);
+    assertThat(learners.open(AGENT).isReady()).isFalse();
+    assertThat(learners.status().get(0).problem()).contains("under 512 MiB");
+  }
+
+  @Test
   void aModelThatCannotLoadSaysWhy() {
     Learners learners = learners(directory);
     Learning.Handle<PpoAgent> agent =

@@ -104,6 +104,11 @@ class PoliciesTest {
   }
 
   @Test
+  void autoPromotesAStarkHotSetInAboutASecond() {
+    assertThat(share(results("hot:duration=4s" + SMALL, "auto").get(0))).isGreaterThan(0.7);
+  }
+
+  @Test
   void autoFindsASmallHotSetInALargeSpace() {
     assertThat(share(results("hot:size=64GiB:duration=30s", "auto").get(0))).isGreaterThan(0.8);
   }

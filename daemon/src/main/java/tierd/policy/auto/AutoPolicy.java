@@ -56,6 +56,11 @@ public final class AutoPolicy implements Policy {
   /** Moving less than this share of the examined memory is tidying, not a sign of change. */
   private static final double NOTABLE_SHARE = 0.005;
 
+  /** A page displaces another only if it is this much hotter, so estimates cannot ping-pong. */
+  private static final double MARGIN = 2;
+
+  private static final double GLANCE_MARGIN = 8;
+
   private final PolicyContext context;
   private final boolean moves;
   private final long surveyNanos;
@@ -166,7 +171,10 @@ public final class AutoPolicy implements Policy {
 
   private void noteChange(int size, long now) {
     if (!context.plan().isEmpty()) {
-      detector.reset();
+      // Tidying leaves the baseline true.
+      if (rest <= SHORTEST_REST) {
+        detector.reset();
+      }
     } else if (detector.sawShift(size, survey.tally(size))) {
       changed = true;
       shifted = true;
@@ -249,31 +257,37 @@ public final class AutoPolicy implements Policy {
         Math.min(
             longestRest,
             notable || shifted ? SHORTEST_REST : Math.max(2 * SHORTEST_REST, 2 * rest));
+    // Otherwise the baseline stands, so that a change during the examination is still noticed.
+    if (notable || shifted) {
+      detector.reset();
+    }
     shifted = false;
     examinedAt = now;
     changed = false;
-    detector.reset();
   }
 
   /** Plans the moves that pay, and returns the bytes that would if the heat were sure to last. */
   private long plan(Examination examination, double notableBytes) {
     List<Cohort> cohorts = Cohort.of(examination);
-    // Longer windows are slower to answer, and help only if the busy pages are being missed.
-    windows.setPatient(
-        cohorts.stream()
-                .mapToDouble(
-                    cohort -> cohort.rate() * cohort.pages() * (cohort.saturated() ? 1 : -1))
-                .sum()
-            <= 0);
+    double margin = examination.isGlance() ? GLANCE_MARGIN : MARGIN;
+    if (!examination.isGlance()) {
+      // Longer windows are slower to answer, and help only if the busy pages are being missed.
+      windows.setPatient(
+          cohorts.stream()
+                  .mapToDouble(
+                      cohort -> cohort.rate() * cohort.pages() * (cohort.saturated() ? 1 : -1))
+                  .sum()
+              <= 0);
+    }
     List<Exchange.Parcel> hopeful =
-        Exchange.plan(cohorts, context.tiers(), moveCost, Longevity.LONGEST_SECONDS);
+        Exchange.plan(cohorts, context.tiers(), margin, moveCost, Longevity.LONGEST_SECONDS);
     MovePlan shadow = new MovePlan();
     new MoveWriter(examination, survey, shadow)
         .write(hopeful.stream().filter(Exchange.Parcel::rises).toList());
     longevity.follow(shadow.queue(true), notableBytes);
     promotedUnits =
         new MoveWriter(examination, survey, context.plan())
-            .write(Exchange.plan(cohorts, context.tiers(), moveCost, longevity.seconds()));
+            .write(Exchange.plan(cohorts, context.tiers(), margin, moveCost, longevity.seconds()));
     return PAGE * hopeful.stream().mapToLong(parcel -> parcel.pages).sum();
   }
 

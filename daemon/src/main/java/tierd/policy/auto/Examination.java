@@ -81,6 +81,10 @@ final class Examination {
     return rounds;
   }
 
+  boolean isGlance() {
+    return rounds == GLANCE_ROUNDS;
+  }
+
   int slots() {
     return units.length;
   }
@@ -182,8 +186,7 @@ final class Examination {
   boolean isInUse(int slot, long address) {
     int page = (int) (address % HUGE_PAGE / PAGE);
     int word = slot * WORDS + page / Long.SIZE;
-    long pages =
-        rounds == GLANCE_ROUNDS ? seenInHalf[0][word] | seenInHalf[1][word] : steadyPages(word);
+    long pages = isGlance() ? seenInHalf[0][word] | seenInHalf[1][word] : steadyPages(word);
     return (pages >>> page & 1) == 1;
   }
 

@@ -18,9 +18,6 @@ import tierd.policy.Windows;
  * copies. What is displaced competes for the next tier in turn.
  */
 final class Exchange {
-  /** A page displaces another only if it is this much hotter, so estimates cannot ping-pong. */
-  private static final double MARGIN = 2;
-
   private static final double LASTING_SECONDS = 10;
 
   /** Most of the cost of moving a base page is bookkeeping, which a huge page pays once. */
@@ -45,15 +42,18 @@ final class Exchange {
 
   private final List<Parcel> parcels = new ArrayList<>();
   private final long[] roomPages;
+  private final double margin;
   private final double moveCost;
   private final double lifetime;
 
-  private Exchange(List<Cohort> cohorts, Tiers tiers, double moveCost, double lifetime) {
+  private Exchange(
+      List<Cohort> cohorts, Tiers tiers, double margin, double moveCost, double lifetime) {
     cohorts.forEach(cohort -> parcels.add(new Parcel(cohort, cohort.tier(), cohort.pages())));
     roomPages =
         IntStream.range(0, tiers.count())
             .mapToLong(tier -> Math.floorDiv(tiers.roomBytes(tier), PAGE))
             .toArray();
+    this.margin = margin;
     this.moveCost = moveCost;
     this.lifetime = lifetime;
   }
@@ -61,11 +61,13 @@ final class Exchange {
   /**
    * Returns the parcels that change tier.
    *
+   * @param margin how many times hotter a page must be than the one it displaces
    * @param moveCost how many slow accesses it takes to lose as much time as moving 4 KiB does
    * @param lifetime seconds for which the rates are expected to hold
    */
-  static List<Parcel> plan(List<Cohort> cohorts, Tiers tiers, double moveCost, double lifetime) {
-    Exchange exchange = new Exchange(cohorts, tiers, moveCost, lifetime);
+  static List<Parcel> plan(
+      List<Cohort> cohorts, Tiers tiers, double margin, double moveCost, double lifetime) {
+    Exchange exchange = new Exchange(cohorts, tiers, margin, moveCost, lifetime);
     for (int tier = 0; tier < tiers.count() - 1; tier++) {
       // Others filling a node is no reason to leave it; our own excess and arrivals are.
       long owed =
@@ -114,7 +116,7 @@ final class Exchange {
   private boolean pays(Cohort hot, double displacedRate, int copies) {
     double cost = copies * moveCost * (hot.size() == Windows.HUGE ? HUGE_DISCOUNT : 1);
     // A saturated rate is only a floor, so it gets the benefit of the doubt while heat is lasting.
-    return hot.rate() > MARGIN * displacedRate
+    return hot.rate() > margin * displacedRate
         && ((hot.rate() - displacedRate) * lifetime > cost
             || (hot.saturated() && lifetime >= LASTING_SECONDS));
   }
