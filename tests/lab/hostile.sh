@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Runs build/hostile's scenarios, each in a cgroup of its own under /hostile.
-# shellcheck source=helpers.sh
+# shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 
 scenarios=(fork exec unmap mremap thp hugetlb shared file mlock pinned swap mbind sparse)

@@ -115,7 +115,6 @@ final class PageLocator {
 
   /** A compound page is at least 2 MiB if the middle of the block is still its tail. */
   private boolean isHuge(long frame) {
-
     long first = frame & -HUGE_FRAMES;
     long flags = word(pageFlags, first);
     return (flags & (HEAD | TAIL)) != 0
@@ -133,7 +132,6 @@ final class PageLocator {
     int node = MovePages.query(pid, oneWord, 1, oneStatus) == 0 ? oneStatus[0] : -1;
     // The page may have moved between the two looks.
     if (node >= 0 && (word(pagemap, address / PAGE) & (PRESENT | FRAME)) == (PRESENT | frame)) {
-
       if (block >= nodesByBlock.length) {
         nodesByBlock = Arrays.copyOf(nodesByBlock, block + block / 4 + 1);
       }
