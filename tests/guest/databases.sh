@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# PostgreSQL's shared buffers and a forking Redis, while tierd keeps moving their memory.
+# PostgreSQL's shared buffers and a forking Redis, while tierd moves their memory.
 # soak: --kernel 6.12
 # shellcheck source=../lab/hostile.sh
 source "$PROJECT/tests/lab/hostile.sh"
@@ -28,7 +28,7 @@ has_saved() {
 redis debug populate 20000 key 2000 >/dev/null
 digest=$(redis debug digest)
 
-printf 'cpu-budget: 20%%\ngroups:\n%s\n' "$(churning_groups)" >tierd.yaml
+printf 'cpu-budget: 20%%\ngroups:\n%s\n' "$(hostile_groups 50%)" >tierd.yaml
 start_tierd --config tierd.yaml
 pgbench --client 4 --time 30 >pgbench.txt 2>&1 &
 bench=$!
@@ -38,7 +38,7 @@ while kill -0 $bench 2>/dev/null; do
 	sleep 2
 done
 check "pgbench ran without an error" wait $bench
-check "memory of both has moved" were_moved postgres redis
+check "memory of both has moved" have_moved demote postgres redis
 check "the accounts add up" test "$(psql -Atc 'select count(*) > 0 and sum(delta) = (select sum(abalance) from pgbench_accounts)
 	and sum(delta) = (select sum(bbalance) from pgbench_branches) from pgbench_history')" = t
 check "tables and indexes are sound" pg_amcheck --install-missing --heapallindexed --relation 'pgbench*'

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Workloads that change their mappings, and check their memory, while tierd keeps moving it.
+# Workloads that change their mappings, and check their memory, while tierd moves it down and up.
 # guest: --kernel 6.12
 # soak: --kernel 6.1 --append SEED=2
 # soak: --kernel 6.12 --append SEED=3 --append TRACKER=damon
@@ -7,15 +7,18 @@
 # shellcheck source=../lab/hostile.sh
 source "$PROJECT/tests/lab/hostile.sh"
 
+limit_fast_memory() {
+	printf 'tracker: %s\ncpu-budget: 50%%\ngroups:\n%s\n' "${TRACKER:-module}" "$(hostile_groups "$1")" >tierd.yaml
+}
+
 insmod "$TIERD_MODULE"
 start_scenarios
-cat >tierd.yaml <<YAML
-tracker: ${TRACKER:-module}
-cpu-budget: 50%
-groups:
-$(churning_groups)
-YAML
+limit_fast_memory 0
 start_tierd --config tierd.yaml
-within 120 "memory of every scenario has moved" were_moved "${scenarios[@]}"
+within 120 "memory of every scenario is demoted" have_moved demote "${scenarios[@]}"
+limit_fast_memory 100%
+kill -HUP "$tierd_pid"
+# The others keep replacing their pages, and new ones start in fast memory.
+within 120 "the lasting ones are promoted again" have_moved promote mremap shared file mlock pinned mbind sparse
 stop_scenarios
 stop_tierd

@@ -12,7 +12,7 @@ done
 cat >tierd.yaml <<YAML
 cpu-budget: 10%
 groups:
-$(churning_groups)
+$(hostile_groups 50%)
 - {name: auto, cgroup: /auto, fast-limit: 32M}
 - {name: idt, cgroup: /idt, policy: idt, fast-limit: 32M}
 - {name: job, cgroup: /jobs/*, split: true}
@@ -38,7 +38,7 @@ stays_flat() {
 check "RSS grows by under 8 MiB" stays_flat 2 8192
 check "threads stay flat" stays_flat 3 1
 check "file descriptors stay flat" stays_flat 4 2
-check "memory of every scenario has moved" were_moved "${scenarios[@]}"
+check "memory of every scenario has moved" have_moved demote "${scenarios[@]}"
 check "the agent kept learning" metric_is learner_training_steps_total '> 0'
 echo "moved $(metric migrated_bytes_total) bytes beside $job jobs"
 stop_scenarios

@@ -213,8 +213,13 @@ static void pin_pages(void)
 	if (ends[1])
 		MUST(!close(ends[0]) && !close(ends[1]));
 	MUST(!pipe(ends));
-	for (int i = 0; i < 16; i++)
-		MUST(vmsplice(ends[1], &(struct iovec){ page_at(random_range()), PAGE_BYTES }, 1, 0) > 0);
+	for (int i = 0; i < 16; i++) {
+		size_t page = random() % ARENA_PAGES;
+
+		/* Splicing alone counts as reading, which the procfs tracker would protect. */
+		rewrite_page(page);
+		MUST(vmsplice(ends[1], &(struct iovec){ page_at(page), PAGE_BYTES }, 1, 0) > 0);
+	}
 }
 
 static void swap_out(void)

@@ -5,11 +5,11 @@ source "$PROJECT/tests/lab/helpers.sh"
 
 scenarios=(fork exec unmap mremap thp hugetlb shared file mlock pinned swap mbind sparse)
 
-# Random placement at half the footprint never stops moving pages both ways.
-churning_groups() {
-	local churn='split: true, policy: random, params: {epoch: 2s}, fast-limit: 50%'
-	echo "- {name: h, cgroup: /hostile/*, $churn}"
-	echo "- {name: s, cgroup: [/hostile/shared, /hostile/file, /hostile/postgres], move-shared: true, $churn}"
+# hostile_groups FAST_LIMIT: random placement moves pages however busy they are.
+hostile_groups() {
+	local placement="split: true, policy: random, params: {epoch: 2s}, fast-limit: $1"
+	echo "- {name: h, cgroup: /hostile/*, $placement}"
+	echo "- {name: s, cgroup: [/hostile/shared, /hostile/file, /hostile/postgres], move-shared: true, $placement}"
 }
 
 # start_hostile SCENARIO...
@@ -32,13 +32,14 @@ start_scenarios() {
 	start_hostile "${scenarios[@]}"
 }
 
-# were_moved SCENARIO...: whether tierd has moved 2 MiB of each; hugetlb must stay where it is.
-were_moved() {
-	local name
+# have_moved demote|promote SCENARIO...: whether tierd has moved 2 MiB of each; hugetlb must stay where it is.
+have_moved() {
+	local name direction=$1
+	shift
 	http /metrics >metrics.txt
 	for name; do
 		[[ $name == hugetlb ]] ||
-			awk -v pattern="^tierd_migrated_bytes_total.*hostile/$name\"" \
+			awk -v pattern="^tierd_migrated_bytes_total.*$direction.*hostile/$name\"" \
 				'$0 ~ pattern { sum += $NF } END { exit sum < 2^21 }' metrics.txt || return 1
 	done
 }
