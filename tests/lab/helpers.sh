@@ -97,8 +97,9 @@ mib_on() {
 		awk -F= '{ pages += $2 } END { print int(pages / 256) }' || true
 }
 
+# Starting curl every second would take much of an emulated CPU from tierd.
 http() {
-	curl --noproxy '*' -sf --max-time 30 "http://127.0.0.1:9464$1"
+	timeout 30 busybox wget -Y off -qO - "http://127.0.0.1:9464$1" 2>/dev/null
 }
 
 is_healthy() {

@@ -193,10 +193,11 @@ public final class AutoPolicy implements Policy {
             focusUnits,
             promotedUnits,
             Units.scramble(context.seed() + examinations++));
-    int rounds = shifted ? Examination.GLANCE_ROUNDS : Examination.FULL_ROUNDS;
+    long period = context.trackerPeriodNanos();
+    int fullRounds = period > 0 ? Examination.PERIODIC_ROUNDS : Examination.FULL_ROUNDS;
+    int rounds = shifted ? Examination.GLANCE_ROUNDS : fullRounds;
     Examination examination = new Examination(survey.index(), units, rounds, context, start);
     int[] sizes = IntStream.of(Windows.HUGE, Windows.BASE).filter(examination::has).toArray();
-    long period = context.trackerPeriodNanos();
     long roundNanos =
         Math.max(SHORTEST_ROUND, Arrays.stream(sizes).mapToLong(this::window).max().orElse(0));
     // A size whose window is about a round long is read and cleared in one scan.

@@ -22,6 +22,9 @@ import tierd.policy.Windows;
 final class Examination {
   static final int FULL_ROUNDS = 8;
 
+  /** A periodic tracker's windows are long, and DAMON's each sum many samples. */
+  static final int PERIODIC_ROUNDS = 4;
+
   /** Enough to tell steady use from a passing scan, and so to act on a stark change. */
   static final int GLANCE_ROUNDS = 2;
 
@@ -60,9 +63,7 @@ final class Examination {
         true,
         (slot, start, end, state) -> {
           int tier = tiers.tierOf(state);
-          if (tier < 0
-              || (!movesShared && PageState.has(state, PageState.SHARED))
-              || (tier == 0 && PageState.has(state, PageState.UNSEEN_USE))) {
+          if (tier < 0 || (!movesShared && PageState.has(state, PageState.SHARED))) {
             return;
           }
           int key = slot * onTier.length + tier;
@@ -121,6 +122,7 @@ final class Examination {
   /** With {@code rearm}, the next window starts at once and needs no scan of its own. */
   void read(int size, int round, boolean rearm, long now) {
     long[] accessed = new long[units.length * WORDS];
+    long[] unseen = new long[accessed.length];
     scan(
         slot -> isOfSize(slot, size),
         rearm,
@@ -128,9 +130,14 @@ final class Examination {
           if (PageState.has(state, PageState.ACCESSED) && tiers.tierOf(state) >= 0) {
             setPages(accessed, slot, start, end);
           }
+          // The last window decides: at the first, a tracker may not have seen the process yet.
+          if (round == rounds - 1 && PageState.has(state, PageState.UNSEEN_USE)) {
+            setPages(unseen, slot, start, end);
+          }
         });
     long[] seen = seenInHalf[2 * round / rounds];
     for (int word = 0; word < accessed.length; word++) {
+      onTier[0][word] &= ~unseen[word];
       seen[word] |= accessed[word];
       long carry = accessed[word];
       for (int bit = 0; bit < COUNT_BITS && carry != 0; bit++) {
