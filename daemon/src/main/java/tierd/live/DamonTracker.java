@@ -33,6 +33,12 @@ final class DamonTracker extends PeriodicTracker {
     return "damon";
   }
 
+  /** Each read is a new draw from the regions' counts, so none need wait for the next reading. */
+  @Override
+  public long periodNanos() {
+    return Kdamond.AGGREGATION_MICROS * Units.MICROSECOND;
+  }
+
   @Override
   Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched) throws IOException {
     // Oldest first: DAMON matches targets by position, and the long-lived keep theirs.

@@ -87,7 +87,7 @@ abstract class PeriodicTracker implements LiveTracker {
   }
 
   @Override
-  public final long periodNanos() {
+  public long periodNanos() {
     return periodNanos;
   }
 

@@ -194,8 +194,7 @@ public final class AutoPolicy implements Policy {
             promotedUnits,
             Units.scramble(context.seed() + examinations++));
     long period = context.trackerPeriodNanos();
-    int fullRounds = period > 0 ? Examination.PERIODIC_ROUNDS : Examination.FULL_ROUNDS;
-    int rounds = shifted ? Examination.GLANCE_ROUNDS : fullRounds;
+    int rounds = shifted ? Examination.GLANCE_ROUNDS : Examination.FULL_ROUNDS;
     Examination examination = new Examination(survey.index(), units, rounds, context, start);
     int[] sizes = IntStream.of(Windows.HUGE, Windows.BASE).filter(examination::has).toArray();
     long roundNanos =

@@ -22,9 +22,6 @@ import tierd.policy.Windows;
 final class Examination {
   static final int FULL_ROUNDS = 8;
 
-  /** A periodic tracker's windows are long, and DAMON's each sum many samples. */
-  static final int PERIODIC_ROUNDS = 4;
-
   /** Enough to tell steady use from a passing scan, and so to act on a stark change. */
   static final int GLANCE_ROUNDS = 2;
 
