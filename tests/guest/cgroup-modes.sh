@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # guest: --cgroup v1 --kernel 6.1
-# guest: --cgroup hybrid
+# soak: --cgroup hybrid
 # shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 

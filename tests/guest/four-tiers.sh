@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# guest: --topology four-tier
+# soak: --topology four-tier
 # shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 
