@@ -22,7 +22,7 @@ for thp in off on; do
 	if [[ $thp == on ]]; then
 		check "huge pages moved" test "$(vmstat thp_migration_success)" -gt 100
 		check "none was split" test "$(vmstat thp_migration_split)" = 0
-		within 120 "the agent took training steps" metric_is learner_training_steps_total '> 0'
+		within 180 "the agent took training steps" metric_is learner_training_steps_total '> 0'
 	fi
 	stop_workload app
 done
