@@ -98,6 +98,9 @@ record Cohort(
 
   /** Returns the members among one word's pages. */
   long membersOf(Examination examination, int word) {
+    if (!examination.hasPages(word, tier)) {
+      return 0;
+    }
     long members = 0;
     for (int count = fromCount; count < toCount; count++) {
       members |= examination.pagesWith(word, tier, count);

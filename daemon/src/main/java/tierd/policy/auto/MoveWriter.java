@@ -51,10 +51,7 @@ final class MoveWriter {
       }
       for (int w = 0; w < words.length; w++) {
         int word = slot * Examination.WORDS + w;
-        words[w] =
-            examination.hasPages(word, cohort.tier())
-                ? cohort.membersOf(examination, word) & ~taken[word]
-                : 0;
+        words[w] = cohort.membersOf(examination, word) & ~taken[word];
       }
       BitSet members = BitSet.valueOf(words);
       for (int from = members.nextSetBit(0); from >= 0 && left > 0; ) {
