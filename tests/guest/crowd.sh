@@ -21,7 +21,7 @@ start_tierd --config tierd.yaml
 check "every process is followed" metric_is group_processes '== 1203'
 check "and every group" metric_is group_policy '== 204'
 within 240 "a busy group among them is served" reports app '.served[0] >= 0.9'
-within 240 "the large ones are brought down to their limit" have_moved demote vmas processes sparse
+within 240 "memory of the large ones is demoted" have_moved demote vmas processes sparse
 check "the engine is responsive" is_healthy
 echo "RSS: $(($(ps -o rss= "$tierd_pid") / 1024)) MiB"
 for name in vmas processes sparse app; do

@@ -37,7 +37,7 @@ groups: [{name: app, cgroup: /app, policy: idt, fast-limit: 64M}]
 YAML
 start_workload app --pattern moving --period 5 --size 256 --hot 32 --thp off --rate 50000
 
-check "a missing module is named" is_refused 'tierd'
+check "a missing module is named" is_refused 'module is unavailable: /dev/tierd: No such file'
 insmod "${TIERD_MODULE/\/module\//\/other-abi\/}"
 check "so is one of another ABI" is_refused 'speaks ABI'
 rmmod tierd
