@@ -7,7 +7,6 @@ import static tierd.host.Units.SECOND;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
 import java.util.NavigableMap;
@@ -26,7 +25,8 @@ import tierd.policy.UnitIndex;
  * A policy that moves nothing and measures how often each part of the group is accessed.
  *
  * <p>An accessed bit only says "at least once", so each frame probes every cell with a long window,
- * then the cells that were hit with ever shorter ones, and takes the likeliest rate.
+ * then the cells that were hit with ever shorter ones, and adds up the rates that the hits stand
+ * for.
  */
 public final class Recorder implements Policy {
   private static final long[] WINDOWS = {
@@ -38,6 +38,12 @@ public final class Recorder implements Policy {
 
   private static final int PROBES_PER_CELL = 2;
   private static final long FRAME = SECOND;
+
+  /**
+   * Neighbouring windows see some of the same rate. These weights keep the mean estimate within 30%
+   * of the truth up to 5,000 accesses a second; the likeliest rate would be about twice too high.
+   */
+  private static final double[] WEIGHTS = {1, 0.6, 0.6, 0.6, 1};
 
   /** Each process gets an address range of its own. */
   private static final int SPACE_SHIFT = 47;
@@ -59,32 +65,16 @@ public final class Recorder implements Policy {
 
   private static final class Measurement {
     final int unit;
-    final double[] hitWindows = new double[WINDOWS.length * PROBES_PER_CELL];
-    int hits;
     int lastStageHit = -1;
-    double missedSeconds;
+    double hitsPerSecond;
     int state;
 
     Measurement(int unit) {
       this.unit = unit;
     }
 
-    /** Solves the likelihood equation, with one imagined miss to keep the answer finite. */
     double rate() {
-      double missed = missedSeconds > 0 || hits == 0 ? missedSeconds : hitWindows[hits - 1] / 2;
-      double low = 0;
-      for (double high = hits / Math.max(1e-9, missed); high > 1.01 * low && hits > 0; ) {
-        double rate = (low + high) / 2;
-        if (Arrays.stream(hitWindows, 0, hits)
-                .map(window -> window / Math.expm1(rate * window))
-                .sum()
-            > missed) {
-          low = rate;
-        } else {
-          high = rate;
-        }
-      }
-      return low;
+      return hitsPerSecond / PROBES_PER_CELL;
     }
   }
 
@@ -160,10 +150,8 @@ public final class Recorder implements Policy {
       int state = probes.state(probe);
       cell.state = state != 0 ? state : cell.state;
       if (PageState.has(state, PageState.ACCESSED)) {
-        cell.hitWindows[cell.hits++] = seconds;
+        cell.hitsPerSecond += WEIGHTS[stage] / seconds;
         cell.lastStageHit = stage;
-      } else if (state != 0) {
-        cell.missedSeconds += seconds;
       }
     }
     armed = List.of();
