@@ -43,6 +43,11 @@ public final class Windows {
     longest = patient ? Math.min(LONGEST, 2 * longest) : Math.max(LONGEST_AT_FIRST, longest / 2);
   }
 
+  /** Returns whether more patience would lengthen a window. */
+  public boolean isHurried() {
+    return longest < LONGEST && Math.max(nanos[BASE], nanos[HUGE]) > longest;
+  }
+
   /** Steers towards finding about half as much accessed as the fast tier can hold. */
   public void adapt(int size, int hits, int probes, double fastRatio) {
     if (probes >= FEWEST_PROBES) {

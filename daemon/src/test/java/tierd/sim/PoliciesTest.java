@@ -114,6 +114,25 @@ class PoliciesTest {
   }
 
   @Test
+  void autoGoesOnToFainterPagesWhileASkewLasts() {
+    String zipf = "zipf:size=128MiB:rate=1e3:duration=";
+    JsonNode brief = results(zipf + "120s", "auto").get(0);
+    JsonNode lasting = results(zipf + "900s", "auto").get(0);
+    assertThat(lasting.at("/readings/auto_heat_lifetime_seconds").asDouble()).isGreaterThan(200);
+    assertThat(lasting.get("settledFastHitShare").asDouble())
+        .isGreaterThan(brief.get("settledFastHitShare").asDouble() + 0.04);
+  }
+
+  @Test
+  void autoLearnsToLeaveWhatCoolsBeforeItPays() {
+    JsonNode results =
+        results(
+            "moving:size=128MiB:hot=16MiB:rate=6e3:period=27s:duration=600s", "first-touch,auto");
+    assertThat(results.at("/1/accessTimeNs").asDouble())
+        .isLessThan(1.2 * results.at("/0/accessTimeNs").asDouble());
+  }
+
+  @Test
   void historyLagsAnEpochAndTheOracleDoesNot() {
     JsonNode results =
         results("strided:size=16MiB:period=4s:duration=16s", "first-touch,history,oracle");

@@ -60,6 +60,14 @@ public final class AutoPolicy implements Policy {
   private static final double MARGIN = 2;
 
   private static final double GLANCE_MARGIN = 8;
+  private static final double FAINT_SHARE = 0.05;
+
+  /** What the survey has seen since the last examination. The start counts as a shift. */
+  private enum Sign {
+    NONE,
+    STREAK,
+    SHIFT
+  }
 
   private final PolicyContext context;
   private final boolean moves;
@@ -80,8 +88,8 @@ public final class AutoPolicy implements Policy {
   private long examinations;
   private long examinedAt;
   private long rest;
-  private boolean changed;
-  private boolean shifted = true;
+  private Sign sign = Sign.SHIFT;
+  private boolean baselineIsStale;
 
   private AutoPolicy(PolicyContext context, Params params, boolean moves) {
     this.context = context;
@@ -132,7 +140,7 @@ public final class AutoPolicy implements Policy {
             || wait <= SHORTEST_REST
             || context.tiers().excessBytes() > 0
             || now - examinedAt >= 2 * longestRest;
-    return changed || (affordable && now - examinedAt >= wait);
+    return sign != Sign.NONE || (affordable && now - examinedAt >= wait);
   }
 
   private int tuningRounds() {
@@ -170,17 +178,20 @@ public final class AutoPolicy implements Policy {
   }
 
   private void noteChange(int size, long now) {
-    if (!context.plan().isEmpty()) {
-      // Tidying leaves the baseline true.
-      if (rest <= SHORTEST_REST) {
-        detector.reset();
-      }
-    } else if (detector.sawShift(size, survey.tally(size))) {
-      changed = true;
-      shifted = true;
-    } else if (ChangeDetector.sawStreak(survey.tally(size))
+    boolean migrating = !context.plan().isEmpty();
+    if (baselineIsStale) {
+      detector.reset();
+      baselineIsStale = migrating;
+    }
+    if (migrating) {
+      return;
+    }
+    if (detector.sawShift(size, survey.tally(size))) {
+      sign = Sign.SHIFT;
+    } else if (sign == Sign.NONE
+        && ChangeDetector.sawStreak(survey.tally(size))
         && now - examinedAt >= (context.isOverBudget() ? 4 * rest : rest / 4)) {
-      changed = true;
+      sign = Sign.STREAK;
     }
   }
 
@@ -194,7 +205,7 @@ public final class AutoPolicy implements Policy {
             promotedUnits,
             Units.scramble(context.seed() + examinations++));
     long period = context.trackerPeriodNanos();
-    int rounds = shifted ? Examination.GLANCE_ROUNDS : Examination.FULL_ROUNDS;
+    int rounds = sign == Sign.SHIFT ? Examination.GLANCE_ROUNDS : Examination.FULL_ROUNDS;
     Examination examination = new Examination(survey.index(), units, rounds, context, start);
     int[] sizes = IntStream.of(Windows.HUGE, Windows.BASE).filter(examination::has).toArray();
     long roundNanos =
@@ -244,43 +255,50 @@ public final class AutoPolicy implements Policy {
     double notableBytes =
         NOTABLE_SHARE * Math.min(context.tiers().residentBytes(), focusUnits * HUGE_PAGE);
     longevity.review(examination, now);
+    List<Cohort> cohorts = Cohort.of(examination);
+    boolean seesFurther = !examination.isGlance() && tunePatience(cohorts);
     // Memory can go offline during an examination and take a tier with it.
     boolean notable =
         examination.tierCount() == context.tiers().count()
-            && plan(examination, notableBytes) > notableBytes;
+            && plan(examination, cohorts, notableBytes) > notableBytes;
     for (int slot = 0; slot < examination.slots(); slot++) {
       survey.learn(examination.unit(slot), examination.state(slot));
     }
 
-    // What a glance has missed, the full examination after it finds.
+    // Tidying leaves the baseline true, so that a change during the examination is still noticed.
+    baselineIsStale = notable || examination.isGlance();
+    // What a glance or too short a window has missed, the next examination finds.
     rest =
         Math.min(
             longestRest,
-            notable || shifted ? SHORTEST_REST : Math.max(2 * SHORTEST_REST, 2 * rest));
-    // Otherwise the baseline stands, so that a change during the examination is still noticed.
-    if (notable || shifted) {
-      detector.reset();
-    }
-    shifted = false;
+            baselineIsStale || seesFurther ? SHORTEST_REST : Math.max(2 * SHORTEST_REST, 2 * rest));
     examinedAt = now;
-    changed = false;
+    sign = Sign.NONE;
+  }
+
+  /**
+   * Longer windows are slower to answer, and help only while slow pages too quiet to fill them take
+   * many of the accesses. Returns whether they may now be longer.
+   */
+  private boolean tunePatience(List<Cohort> cohorts) {
+    double all = cohorts.stream().mapToDouble(Cohort::accessRate).sum();
+    double faint =
+        cohorts.stream()
+            .filter(cohort -> cohort.tier() > 0 && !cohort.saturated())
+            .mapToDouble(Cohort::accessRate)
+            .sum();
+    boolean lengthens = faint >= FAINT_SHARE * all && windows.isHurried();
+    if (lengthens || faint < FAINT_SHARE / 2 * all) {
+      windows.setPatient(lengthens);
+    }
+    return lengthens;
   }
 
   /** Plans the moves that pay, and returns the bytes that would if the heat were sure to last. */
-  private long plan(Examination examination, double notableBytes) {
-    List<Cohort> cohorts = Cohort.of(examination);
+  private long plan(Examination examination, List<Cohort> cohorts, double notableBytes) {
     double margin = examination.isGlance() ? GLANCE_MARGIN : MARGIN;
-    if (!examination.isGlance()) {
-      // Longer windows are slower to answer, and help only if the busy pages are being missed.
-      windows.setPatient(
-          cohorts.stream()
-                  .mapToDouble(
-                      cohort -> cohort.rate() * cohort.pages() * (cohort.saturated() ? 1 : -1))
-                  .sum()
-              <= 0);
-    }
     List<Exchange.Parcel> hopeful =
-        Exchange.plan(cohorts, context.tiers(), margin, moveCost, Longevity.LONGEST_SECONDS);
+        Exchange.plan(cohorts, context.tiers(), margin, moveCost, longevity.longestSeconds());
     MovePlan shadow = new MovePlan();
     new MoveWriter(examination, survey, shadow)
         .write(hopeful.stream().filter(Exchange.Parcel::rises).toList());

@@ -96,6 +96,10 @@ record Cohort(
     }
   }
 
+  double accessRate() {
+    return rate * pages;
+  }
+
   /** Returns the members among one word's pages. */
   long membersOf(Examination examination, int word) {
     if (!examination.hasPages(word, tier)) {

@@ -194,6 +194,15 @@ final class Examination {
     return (pages >>> page & 1) == 1;
   }
 
+  /**
+   * Returns how likely {@link #isInUse} is for a page with that many accesses a second to 4 KiB.
+   */
+  double chanceOfSeeingUse(int slot, double rate) {
+    int size = Windows.sizeOf(states[slot]);
+    double accesses = rate * Windows.pagesOf(size) * rounds * meanWindowSeconds(size);
+    return isGlance() ? -Math.expm1(-accesses) : Math.pow(Math.expm1(-accesses / 2), 2);
+  }
+
   private void scan(IntPredicate wanted, boolean clear, UnitIndex.UnitSink bySlot) {
     for (int slot = 0; slot < units.length; slot++) {
       if (wanted.test(slot)) {

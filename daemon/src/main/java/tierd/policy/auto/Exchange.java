@@ -114,11 +114,12 @@ final class Exchange {
   }
 
   private boolean pays(Cohort hot, double displacedRate, int copies) {
-    double cost = copies * moveCost * (hot.size() == Windows.HUGE ? HUGE_DISCOUNT : 1);
-    // A saturated rate is only a floor, so it gets the benefit of the doubt while heat is lasting.
+    boolean huge = hot.size() == Windows.HUGE;
+    double cost = copies * moveCost * (huge ? HUGE_DISCOUNT : 1);
+    // A huge page fills its one bit long before it would pay, so lasting heat is trusted.
     return hot.rate() > margin * displacedRate
         && ((hot.rate() - displacedRate) * lifetime > cost
-            || (hot.saturated() && lifetime >= LASTING_SECONDS));
+            || (huge && hot.saturated() && lifetime >= LASTING_SECONDS));
   }
 
   private long evict(Deque<Parcel> victims, long wantedPages) {

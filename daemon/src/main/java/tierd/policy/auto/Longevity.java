@@ -14,61 +14,75 @@ import tierd.policy.Move;
  * promoted, so a group that settles down is trusted again.
  */
 final class Longevity {
-  static final double LONGEST_SECONDS = 60;
-
+  private static final double HOPED_SECONDS = 60;
   private static final int SAMPLE = 128;
   private static final double PRIOR_SECONDS = 5;
-  private static final double MEMORY = 0.7;
+  private static final double FEWEST_EXPECTED = 0.5;
 
-  private record Witness(int space, long address) {}
+  /** Forgetting any faster would trust each spell of heat most just before it ends. */
+  private static final double LIFETIMES_REMEMBERED = 4;
+
+  private record Witness(int space, long address, double rate) {}
 
   private List<Witness> witnesses = List.of();
   private double weight;
+  private double alive;
   private long since;
   private double exposure;
   private double deaths;
+  private double lasted;
 
   double seconds() {
     return Math.min(
-        LONGEST_SECONDS, (exposure + PRIOR_SECONDS) / (deaths + PRIOR_SECONDS / LONGEST_SECONDS));
+        longestSeconds(), (exposure + PRIOR_SECONDS) / (deaths + PRIOR_SECONDS / HOPED_SECONDS));
   }
 
-  /** Counts how many of the followed pages are still in steady use. */
+  /** Heat that has lasted a while may be expected to last as long again, but no longer. */
+  double longestSeconds() {
+    return Math.max(HOPED_SECONDS, lasted);
+  }
+
+  /** Counts how many of the followed pages are in use, against how many their rates would show. */
   void review(Examination examination, long now) {
-    List<Witness> examined =
-        witnesses.stream()
-            .filter(witness -> examination.slotOf(witness.space(), witness.address()) >= 0)
-            .toList();
-    witnesses =
-        examined.stream()
-            .filter(
-                witness ->
-                    examination.isInUse(
-                        examination.slotOf(witness.space(), witness.address()), witness.address()))
-            .toList();
-    if (!examined.isEmpty()) {
-      double died = 1 - (double) witnesses.size() / examined.size();
-      double fade = Math.pow(MEMORY, weight);
-      exposure = fade * exposure + weight * (1 - died / 2) * (now - since) / SECOND;
+    double seen = 0;
+    double expected = 0;
+    for (Witness witness : witnesses) {
+      int slot = examination.slotOf(witness.space(), witness.address());
+      if (slot >= 0) {
+        seen += examination.isInUse(slot, witness.address()) ? 1 : 0;
+        expected += examination.chanceOfSeeingUse(slot, witness.rate());
+      }
+    }
+    if (expected >= FEWEST_EXPECTED && alive > 0) {
+      double died = Math.max(0, 1 - seen / expected / alive);
+      double elapsed = (double) (now - since) / SECOND;
+      double fade = Math.exp(-weight * elapsed / (LIFETIMES_REMEMBERED * seconds()));
+      exposure = fade * exposure + weight * (1 - died / 2) * elapsed;
       deaths = fade * deaths + weight * died;
+      lasted = (lasted + elapsed) * (1 - weight * died);
       weight *= 1 - died;
+      alive *= 1 - died;
     }
     since = now;
   }
 
-  /** Follows new promotions instead, if they matter more; {@code notableBytes} count in full. */
+  /**
+   * Follows new promotions instead, if they matter more; {@code notableBytes} count in full. Their
+   * priorities are their rates.
+   */
   void follow(Collection<Move> promotions, double notableBytes) {
     long bytes = promotions.stream().mapToLong(move -> move.end() - move.start()).sum();
     if (bytes == 0 || bytes / notableBytes < weight) {
       return;
     }
     weight = Math.min(1, bytes / notableBytes);
+    alive = 1;
     long gap = Math.max(PAGE, bytes / SAMPLE & -PAGE);
     witnesses = new ArrayList<>();
     long offset = 0;
     for (Move move : promotions) {
       for (; offset < move.end() - move.start(); offset += gap) {
-        witnesses.add(new Witness(move.space().id(), move.start() + offset));
+        witnesses.add(new Witness(move.space().id(), move.start() + offset, move.priority()));
       }
       offset -= move.end() - move.start();
     }

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
 import java.util.function.Function;
+import java.util.function.LongToDoubleFunction;
 import java.util.stream.LongStream;
 import java.util.stream.Stream;
 import tierd.sim.Profile;
@@ -18,7 +19,7 @@ import tierd.sim.Workload;
 import tierd.text.BadInputException;
 import tierd.text.Values;
 
-/** The synthetic workloads: IDT's three, AMP's three, the guest workload's, and a periodic one. */
+/** The synthetic workloads: IDT's three, AMP's three, the guest benchmarks', and a periodic one. */
 public final class BuiltIn implements Profile {
   private static final String GUEST =
       "size=1434MiB:hot=200MiB:hot-share=0.99:rate=1e6:duration=60s:period=";
@@ -27,6 +28,10 @@ public final class BuiltIn implements Profile {
   private static final String AMP =
       "size=1GiB:hot=512MiB:hot-share=0.99:rate=1e6:duration=240s:period=4s";
   private static final String COMMON = "chunk=64KiB:sets=4:writes=0.5";
+  private static final double ZIPF_EXPONENT = 0.99;
+
+  /** A prime above any number of chunks, so that multiplying by it shuffles them. */
+  private static final long SHUFFLE = 2654435761L;
 
   private record Preset(String pattern, String settings) {}
 
@@ -38,6 +43,7 @@ public final class BuiltIn implements Profile {
               Map.entry("moving", new Preset("moving", GUEST + "20s")),
               Map.entry("scattered", new Preset("scattered", GUEST + "1s")),
               Map.entry("scan", new Preset("scan", GUEST + "1s")),
+              Map.entry("zipf", new Preset("zipf", GUEST + "1s:chunk=16KiB:rate=1e4")),
               Map.entry("strided", new Preset("strided", GUEST + "4s")),
               Map.entry("frequent", new Preset("frequent", GUEST + "4s")),
               Map.entry(
@@ -78,7 +84,8 @@ public final class BuiltIn implements Profile {
     if (chunk == 0
         || chunk > hot
         || period < MILLISECOND
-        || (pattern.equals("scattered") && hot / chunk > 1_000_000)) {
+        || (pattern.equals("scattered") && hot / chunk > 1_000_000)
+        || (pattern.equals("zipf") && size / chunk > 1_000_000)) {
       throw new BadInputException(
           "settings must satisfy 4KiB <= chunk <= hot, period >= 1ms, and at most a million"
               + " chunks");
@@ -130,7 +137,7 @@ public final class BuiltIn implements Profile {
   public Iterator<Phase> phases() {
     long nanos =
         switch (pattern) {
-          case "uniform", "hot", "scattered" -> duration;
+          case "uniform", "hot", "scattered", "zipf" -> duration;
           case "scan" -> Sweep.SLICE;
           default -> period;
         };
@@ -139,7 +146,7 @@ public final class BuiltIn implements Profile {
         .iterator();
   }
 
-  /** These mirror {@code tests/workload/patterns.c}. */
+  /** These mirror {@code tests/workload/patterns.c} and {@code tests/bench/kv_client.c}. */
   private List<Band> bands(long step) {
     Band background = band(0, size, 1 - hotShare);
     Band hotSet = band(size - hot, hot, hotShare);
@@ -159,6 +166,7 @@ public final class BuiltIn implements Profile {
       case "scan" ->
           Stream.concat(Stream.of(hotSet), Sweep.slice(background, 64, step * Sweep.SLICE).stream())
               .toList();
+      case "zipf" -> zipfChunks();
       case "strided" -> List.of(band(step % sets * (size / sets), size / sets, 1));
       default ->
           List.of(
@@ -169,9 +177,20 @@ public final class BuiltIn implements Profile {
 
   private Band scatteredChunk(long index) {
     long slicePages = size / PAGE / (hot / chunk);
-    long offset = ((index * 2654435761L) >> 8) % (slicePages - chunk / PAGE + 1);
+    long offset = ((index * SHUFFLE) >> 8) % (slicePages - chunk / PAGE + 1);
     return band(
         (index * slicePages + offset) * PAGE, chunk, hotShare * chunk / (hot - hot % chunk));
+  }
+
+  private List<Band> zipfChunks() {
+    long chunks = size / chunk;
+    LongToDoubleFunction weight = rank -> Math.pow((double) rank, -ZIPF_EXPONENT);
+    double total = LongStream.rangeClosed(1, chunks).mapToDouble(weight).sum();
+    return LongStream.rangeClosed(1, chunks)
+        .mapToObj(
+            rank ->
+                band(rank * SHUFFLE % chunks * chunk, chunk, weight.applyAsDouble(rank) / total))
+        .toList();
   }
 
   private Band band(long start, long bytes, double share) {
