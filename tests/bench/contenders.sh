@@ -62,7 +62,7 @@ prepare() {
 		insmod "$TIERD_MODULE"
 		echo 'groups: []' >tierd.yaml
 		start_tierd --config tierd.yaml
-		[[ $1 == *-cold ]] || warm_up "$1"
+		[[ $1 == *-cold ]] || warm_up "${1%-*}"
 		;;
 	esac
 }
@@ -76,6 +76,7 @@ unleash() {
 		echo 2 >/proc/sys/kernel/numa_balancing
 		;;
 	damon) for state in "$kdamonds"/*/state; do echo on >"$state"; done ;;
+	auto-eager) reload_with '{name: app, cgroup: /app, policy: auto, params: {move-cost: 2}}' ;;
 	*) reload_with "{name: app, cgroup: /app, policy: ${1%-cold}}" ;;
 	esac
 }
