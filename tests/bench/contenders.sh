@@ -19,7 +19,7 @@ damon_scheme() {
 		filters/nr_filters=1 filters/0/{type=young,"matching=$8"}
 }
 
-# One kdamond per node: cold pages go one node down, hot ones to node 0.
+# prepare_damon SAMPLE_US. One kdamond per node: cold pages go one node down, hot ones to node 0.
 prepare_damon() {
 	local nodes=(/sys/devices/system/node/node[0-9]*) node range first end
 	echo "${#nodes[@]}" >$kdamonds/nr_kdamonds
@@ -30,7 +30,7 @@ prepare_damon() {
 		read -r first end <<<"$range"
 		echo 1 >"$kdamonds/$node/contexts/nr_contexts"
 		settings "$kdamonds/$node/contexts/0" operations=paddr \
-			monitoring_attrs/intervals/{sample_us=100000,aggr_us=2000000} \
+			monitoring_attrs/intervals/{"sample_us=$1","aggr_us=$((20 * $1))"} \
 			monitoring_attrs/nr_regions/{max=10000,min=100} targets/nr_targets=1 \
 			targets/0/regions/nr_regions=1 targets/0/regions/0/{"end=$((end * 4096))","start=$((first * 4096))"} \
 			"schemes/nr_schemes=$(((node > 0) + (node + 1 < ${#nodes[@]})))"
@@ -57,11 +57,12 @@ reload_with() {
 prepare() {
 	case $1 in
 	none | kernel) ;;
-	damon) prepare_damon ;;
+	damon) prepare_damon 100000 ;;
+	damon-brief) prepare_damon 5000 ;;
 	*)
 		insmod "$TIERD_MODULE"
 		echo 'groups: []' >tierd.yaml
-		start_tierd --config tierd.yaml
+		wrapper=$([[ $1 != *-aside ]] || echo numactl --preferred 1) start_tierd --config tierd.yaml
 		[[ $1 == *-cold ]] || warm_up "${1%-*}"
 		;;
 	esac
@@ -75,9 +76,9 @@ unleash() {
 		echo 1 >/sys/kernel/mm/numa/demotion_enabled
 		echo 2 >/proc/sys/kernel/numa_balancing
 		;;
-	damon) for state in "$kdamonds"/*/state; do echo on >"$state"; done ;;
+	damon*) for state in "$kdamonds"/*/state; do echo on >"$state"; done ;;
 	auto-eager) reload_with '{name: app, cgroup: /app, policy: auto, params: {move-cost: 2}}' ;;
-	*) reload_with "{name: app, cgroup: /app, policy: ${1%-cold}}" ;;
+	*) reload_with "{name: app, cgroup: /app, policy: ${1%-*}}" ;;
 	esac
 }
 

@@ -106,8 +106,10 @@ is_healthy() {
 	http /healthz >/dev/null
 }
 
+# start_tierd OPTIONS...: under $wrapper.
 start_tierd() {
-	tierd run "$@" 2>>tierd.log &
+	# shellcheck disable=SC2086 # The wrapper is a command line.
+	${wrapper:-} tierd run "$@" 2>>tierd.log &
 	tierd_pid=$!
 	wait_for 120 http /readyz >/dev/null || fail "tierd did not become ready"
 }
