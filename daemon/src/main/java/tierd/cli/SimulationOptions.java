@@ -37,7 +37,7 @@ final class SimulationOptions {
       names = "--workload",
       paramLabel = "NAME|FILE",
       description = {
-        "uniform, hot, moving, scattered, scan, strided, frequent, periodic, gups-uniform,"
+        "uniform, hot, moving, scattered, scan, zipf, strided, frequent, periodic, gups-uniform,"
             + " gups-hot, gups-dynamic, amp-lru, amp-lfu, amp-random, or a file.",
         "Settings follow the name: hot:size=1TiB:duration=30s."
       })

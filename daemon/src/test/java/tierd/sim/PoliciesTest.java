@@ -133,6 +133,11 @@ class PoliciesTest {
   }
 
   @Test
+  void theHelpNamesEveryBuiltInWorkload() {
+    assertThat(Cli.run("simulate", "--help").out().replaceAll("\\s", "")).contains(BuiltIn.names());
+  }
+
+  @Test
   void historyLagsAnEpochAndTheOracleDoesNot() {
     JsonNode results =
         results("strided:size=16MiB:period=4s:duration=16s", "first-touch,history,oracle");
