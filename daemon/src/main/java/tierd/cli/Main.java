@@ -65,6 +65,10 @@ public final class Main {
     TensorFlowFiles.runFirstLoadIn(StandardError::muteDuring);
     // Reading every command's options, and loading converters for types that none has, takes time.
     System.setProperty("picocli.converters.excludes", "java\\.(sql|time)\\..*");
+    // A search for a class or a service that is not there opens every library.
+    System.setProperty("picocli.disable.closures", "true");
+    System.setProperty("slf4j.provider", "org.slf4j.simple.SimpleServiceProvider");
+    System.setProperty("slf4j.internal.verbosity", "WARN");
     List<Class<?>> named =
         COMMANDS.stream()
             .filter(type -> arguments.length > 0 && nameOf(type).equals(arguments[0]))
