@@ -4,7 +4,7 @@ import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A stretch of address space within one VMA.
+ * A stretch of address space within one VMA, or a row of small ones that are alike.
  *
  * @param boundNodes the only nodes its memory policy lets pages move to, or null for any
  * @param segment what it shows, if other processes may map the same pages

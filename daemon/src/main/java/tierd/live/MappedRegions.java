@@ -2,13 +2,17 @@ package tierd.live;
 
 import static tierd.host.Units.MIB;
 
+import java.util.ArrayList;
 import java.util.BitSet;
+import java.util.List;
 import java.util.Map;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import tierd.census.ProcessSource;
 import tierd.host.Mapping;
 import tierd.host.OtherUser;
 import tierd.linux.MappedArea;
+import tierd.linux.TierdModule;
 
 /** Turns a line of {@code maps} into what the census wants. */
 final class MappedRegions {
@@ -16,6 +20,44 @@ final class MappedRegions {
   private static final long LARGE_FILE = 16 * MIB;
 
   private MappedRegions() {}
+
+  /**
+   * Returns regions for the caller to count. A library is several small areas in a row, and most of
+   * a process's areas are libraries', so those that are alike become one region.
+   */
+  static List<ProcessSource.Region> joined(
+      List<MappedArea> areas, Function<MappedArea, TierdModule.Binding> bindings) {
+    List<ProcessSource.Region> regions = new ArrayList<>();
+    Mapping open = null;
+    String openFile = "";
+    for (MappedArea area : areas) {
+      // A file's own pages are placed by no mapping's policy, which saves asking for it.
+      TierdModule.Binding binding =
+          open != null && area.file().equals(openFile) && !area.writable() && isSmallPrivate(area)
+              ? new TierdModule.Binding(null, false)
+              : bindings.apply(area);
+      ProcessSource.Region region = of(area, binding.boundNodes(), binding.pooled(), null);
+      boolean joins =
+          isSmallPrivate(area)
+              && !binding.pooled()
+              && binding.boundNodes() == null
+              && region.revealed() == OtherUser.NONE;
+      if (joins && open != null && open.end() == area.start()) {
+        regions.remove(regions.size() - 1);
+        region =
+            new ProcessSource.Region(
+                open.between(open.start(), area.end()), false, null, OtherUser.NONE);
+      }
+      regions.add(region);
+      open = joins ? region.mapping() : null;
+      openFile = area.file();
+    }
+    return regions;
+  }
+
+  private static boolean isSmallPrivate(MappedArea area) {
+    return !area.isAnonymous() && !area.shared() && area.end() - area.start() < LARGE_FILE;
+  }
 
   static ProcessSource.Region of(
       MappedArea area,

@@ -115,14 +115,8 @@ final class ModuleTracker implements LiveTracker {
 
     @Override
     public List<ProcessSource.Region> regions() {
-      return process.areas().stream()
-          .map(
-              area -> {
-                TierdModule.Binding binding =
-                    censusRequests.binding(fd, process.pid(), area.start());
-                return MappedRegions.of(area, binding.boundNodes(), binding.pooled(), null);
-              })
-          .toList();
+      return MappedRegions.joined(
+          process.areas(), area -> censusRequests.binding(fd, process.pid(), area.start()));
     }
 
     @Override
