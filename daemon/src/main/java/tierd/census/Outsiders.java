@@ -16,8 +16,11 @@ import java.util.function.IntPredicate;
 final class Outsiders {
   private static final long PASS_INTERVAL = 30 * SECOND;
 
-  /** Passes are at least this many times their cost apart, which is 0.1% of a core. */
+  /** Passes are this many times their cost apart on average, which is 0.1% of a core. */
   private static final int REST_FACTOR = 1000;
+
+  /** A new object cannot move until a pass is over, so it may bring so many passes forward. */
+  private static final int PASSES_AHEAD = 8;
 
   private final ProcessSource source;
   private final Queue<Integer> unread = new ArrayDeque<>();
@@ -28,6 +31,7 @@ final class Outsiders {
   private boolean inPass;
   private long passNanos;
   private long passedAt;
+  private long repaidAt;
 
   Outsiders(ProcessSource source) {
     this.source = source;
@@ -38,12 +42,20 @@ final class Outsiders {
     return unmapped;
   }
 
+  /** Returns whether a pass is under way that new objects are waiting for. */
+  boolean isSettling() {
+    return inPass && !settled.containsAll(sought);
+  }
+
   /** Reads on until the thread's CPU time reaches the deadline. */
   void look(Set<String> objects, IntPredicate inGroup, long cpuDeadline) {
     unmapped.retainAll(objects);
-    long rest = Math.max(REST_FACTOR * passNanos, settled.containsAll(objects) ? PASS_INTERVAL : 0);
+    long dueAt =
+        settled.containsAll(objects)
+            ? Math.max(repaidAt, passedAt + PASS_INTERVAL)
+            : repaidAt - PASSES_AHEAD * REST_FACTOR * passNanos;
     long cpuBefore = source.cpuNanos();
-    if (!inPass && !objects.isEmpty() && source.nanos() - passedAt >= rest) {
+    if (!inPass && !objects.isEmpty() && source.nanos() >= dueAt) {
       inPass = true;
       passNanos = 0;
       sought = Set.copyOf(objects);
@@ -60,6 +72,7 @@ final class Outsiders {
     if (inPass && unread.isEmpty()) {
       inPass = false;
       passedAt = source.nanos();
+      repaidAt = Math.max(repaidAt, passedAt) + REST_FACTOR * passNanos;
       settled = sought;
       unmapped.addAll(notYetFound);
     }

@@ -69,9 +69,9 @@ public final class ProcessTable {
     outsiders = new Outsiders(source);
   }
 
-  /** Returns whether the last round left new or changed processes unread. */
+  /** Returns whether the last round left new or changed processes unread, or new segments. */
   public boolean isUnfinished() {
-    return unfinished;
+    return unfinished || outsiders.isSettling();
   }
 
   /** Does one round of work, and returns every group with the processes read so far. */
@@ -80,7 +80,7 @@ public final class ProcessTable {
     List.of(rollCall, polls, details, recounts)
         .forEach(chore -> chore.earn(allowance.routineShare(), now));
     // A round that only carries on from the last leaves the routine to its usual pace.
-    boolean routine = !unfinished || now - routineAt >= ROUTINE_INTERVAL;
+    boolean routine = !isUnfinished() || now - routineAt >= ROUTINE_INTERVAL;
     if (!wanted.equals(selectors)
         || (routine && rollCall.hasCredit())
         || now - rolledAt >= LONGEST_ROLL_INTERVAL) {

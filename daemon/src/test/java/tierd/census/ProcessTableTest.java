@@ -39,6 +39,7 @@ class ProcessTableTest implements ProcessSource {
   private final TreeMap<Integer, Process> processes = new TreeMap<>();
   private final ProcessTable table = new ProcessTable(this);
   private final Map<Integer, List<String>> outsiders = new HashMap<>();
+  private String sharedFile = "file";
   private boolean charged;
   private long now;
   private long cpu;
@@ -157,6 +158,22 @@ class ProcessTableTest implements ProcessSource {
     assertThat(members.ownObjects()).isEmpty();
   }
 
+  @Test
+  void aNewSegmentDoesNotWaitForTheRestAfterACostlyPass() {
+    IntStream.range(100, 5100).forEach(pid -> outsiders.put(pid, List.of("other")));
+    processes.put(1, new Process(GIB, GIB, 0, true));
+    IntStream.range(0, 8).forEach(i -> round());
+    assertThat(members.ownObjects()).containsExactly("file");
+    sharedFile = "restarted";
+    processes.remove(1);
+    processes.put(2, new Process(GIB, GIB, 0, true));
+    long restartedAt = now;
+    while (!members.ownObjects().contains("restarted") && now - restartedAt < 60 * SECOND) {
+      round();
+    }
+    assertThat(now - restartedAt).isLessThan(10 * SECOND);
+  }
+
   @Override
   public List<Integer> allPids() {
     return Stream.concat(processes.keySet().stream(), outsiders.keySet().stream()).toList();
@@ -164,6 +181,7 @@ class ProcessTableTest implements ProcessSource {
 
   @Override
   public List<String> mappedObjects(int pid) {
+    cpu += 200_000;
     return outsiders.getOrDefault(pid, List.of("file"));
   }
 
@@ -216,7 +234,8 @@ class ProcessTableTest implements ProcessSource {
         if (process == null) {
           return List.of();
         }
-        Mapping.Segment segment = process.shared() ? new Mapping.Segment("file", "s", START) : null;
+        Mapping.Segment segment =
+            process.shared() ? new Mapping.Segment(sharedFile, "s", START) : null;
         return List.of(
             new Region(
                 new Mapping(START, START + process.size(), null, segment),
