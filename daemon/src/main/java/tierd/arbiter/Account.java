@@ -109,6 +109,12 @@ public final class Account implements Tiers {
     usedSlowBytes = usedSlow;
   }
 
+  /** Returns whether an offer is so much more than the last that it should not wait. */
+  public boolean isNews(long idle, long usedSlow) {
+    return idle > 2 * idleBytes + Headroom.LEAST_SHORTAGE
+        || usedSlow > 2 * usedSlowBytes + Headroom.LEAST_SHORTAGE;
+  }
+
   /** Returns the idle memory that may leave each node of the fast tier. */
   long idleBytes() {
     return Math.max(0, Math.min(idleBytes, residentBytes(0) - fastMinBytes())) / holdings(0).size();

@@ -24,7 +24,7 @@ final class Headroom {
   private static final long MOST_FOR_GROWTH = 16 * GIB;
 
   /** A smaller shortage is not worth an examination. */
-  private static final long LEAST_SHORTAGE = 8 * MIB;
+  static final long LEAST_SHORTAGE = 8 * MIB;
 
   private final NodeBooks books;
   private final Map<Integer, Double> growthByNode = new HashMap<>();

@@ -8,6 +8,7 @@ import java.util.Comparator;
 import java.util.LinkedHashSet;
 import java.util.Queue;
 import java.util.Set;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 import tierd.host.TokenBucket;
 import tierd.policy.Move;
@@ -29,11 +30,14 @@ final class Admission {
   private final TokenBucket promotions;
   private final TokenBucket demotions;
   private final double[] serviceClocks = new double[2];
+  private final Consumer<Group> drained;
   private long batchBytes;
   private boolean promoteFirst;
   private long retryNanos;
 
-  Admission(long rate, long now) {
+  /** {@code drained} hears of a group the rest of whose plan has been refused. */
+  Admission(long rate, long now, Consumer<Group> drained) {
+    this.drained = drained;
     promotions = bucket(rate, now);
     demotions = bucket(rate, now);
     batchBytes = batchBytes(rate);
@@ -126,6 +130,9 @@ final class Admission {
         group.serviceClocks[way] =
             serviceClocks[way] + penalty * batch.bytes() / group.config().weight();
         return batch;
+      }
+      if (group.plan().isEmpty()) {
+        drained.accept(group);
       }
       retryNanos = Math.min(retryNanos, builder.isWaiting() ? 100 * MILLISECOND : 0);
     }

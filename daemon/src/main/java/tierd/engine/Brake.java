@@ -64,7 +64,7 @@ final class Brake {
 
   /** Returns whether the gauge has to tell the pages that have moved from the others. */
   boolean needsSavings() {
-    return isOn() && !group.config().policy().weighsMoves();
+    return !group.config().policy().weighsMoves() && isOn();
   }
 
   private long spentBytes() {

@@ -4,10 +4,8 @@ import static java.util.Objects.requireNonNull;
 import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.SECOND;
 
-import java.util.Collections;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -15,7 +13,6 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
 import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
-import java.util.function.LongFunction;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import tierd.arbiter.Account;
@@ -24,7 +21,6 @@ import tierd.config.Config;
 import tierd.config.GroupConfig;
 import tierd.host.Census;
 import tierd.host.Host;
-import tierd.host.MoveOutcome;
 import tierd.policy.Learning;
 import tierd.schedule.Scheduler;
 import tierd.status.Status;
@@ -36,8 +32,7 @@ import tierd.status.Status;
  */
 public final class Engine implements AutoCloseable {
   private static final long CENSUS_INTERVAL = 2 * SECOND;
-  private static final long UNFINISHED_CENSUS_INTERVAL = 250 * MILLISECOND;
-  private static final long NEVER = Long.MAX_VALUE;
+  private static final long UNFINISHED_CENSUS_INTERVAL = 50 * MILLISECOND;
 
   private final Host host;
   private final Learners learners;
@@ -45,18 +40,14 @@ public final class Engine implements AutoCloseable {
   private final Queue<Runnable> inbox = new ConcurrentLinkedQueue<>();
   private final Arbiter arbiter;
   private final Scheduler<Group> scheduler;
-  private final Admission admission;
-  private final NumaBalancingGuard balancingGuard = new NumaBalancingGuard();
+  private final Mover mover;
   private final Group.Surroundings surroundings = new Surroundings();
   private final long startedAt;
   private Map<String, Group> groups = Map.of();
   private Config config;
   private long censusDueAt;
-  private long admissionDueAt = NEVER;
   private boolean censusRunning;
-  private boolean moveRunning;
   private long backgroundNanos;
-  private volatile long moveStartedAt = NEVER;
   private volatile boolean ready;
 
   /**
@@ -92,7 +83,6 @@ public final class Engine implements AutoCloseable {
     startedAt = host.nanos();
     censusDueAt = startedAt;
     arbiter = new Arbiter(host);
-    admission = new Admission(config.migrationRate(), startedAt);
     scheduler =
         new Scheduler<>(
             host,
@@ -101,12 +91,13 @@ public final class Engine implements AutoCloseable {
               group.forgetPolicy();
               wiring.faults().accept(fault);
             });
+    Mover.Worker worker = (task, always) -> offload(wiring.worker(), task, always);
+    mover = new Mover(host, arbiter, scheduler, worker, config.migrationRate(), wiring.dryRun());
   }
 
   /** Returns how long the mover has been in its present call, or zero. Safe from any thread. */
   public long moverBusyNanos() {
-    long since = moveStartedAt;
-    return since == NEVER ? 0 : host.nanos() - since;
+    return mover.busyNanos();
   }
 
   /** Returns whether the census has begun to come in. Safe from any thread. */
@@ -126,7 +117,7 @@ public final class Engine implements AutoCloseable {
     post(
         () -> {
           config = next;
-          admission.setRate(next.migrationRate());
+          mover.setRate(next.migrationRate());
           scheduler.setBudget(next.cpuBudget());
           groups.values().forEach(group -> group.plan().clear());
           censusDueAt = host.nanos();
@@ -151,27 +142,21 @@ public final class Engine implements AutoCloseable {
       startCensus(now);
     }
     // Admission walks page tables, so it takes its turn behind a window that was due before it.
-    if (!moveRunning && admissionDueAt <= Math.min(now, scheduler.nextWindowAt())) {
-      admit(now);
+    if (mover.dueAt() <= Math.min(now, scheduler.nextWindowAt())) {
+      mover.admit(now);
       scheduler.chargeUpkeep(0);
       return 0;
     }
     Group stepped = scheduler.step();
     if (stepped != null) {
-      if (admission.offer(stepped)) {
-        wakeAdmission();
-      }
+      mover.offer(stepped);
       return 0;
     }
     long nextAt =
         Math.min(
-            Math.min(scheduler.nextAt(), moveRunning ? NEVER : admissionDueAt),
+            Math.min(scheduler.nextAt(), mover.dueAt()),
             censusRunning ? now + CENSUS_INTERVAL : censusDueAt);
     return inbox.isEmpty() ? Math.max(0, nextAt - host.nanos()) : 0;
-  }
-
-  private void wakeAdmission() {
-    admissionDueAt = Math.min(admissionDueAt, host.nanos());
   }
 
   /** Runs a task elsewhere, and then {@code always} and the task's result on this thread. */
@@ -208,8 +193,9 @@ public final class Engine implements AutoCloseable {
           long cpuNanos = host.cpuNanos() - cpuBefore;
           return () -> {
             scheduler.chargeCensus(cpuNanos);
-            follow(census, asked, now);
-            if (census.unfinished() && allowance.burstNanos() > 0) {
+            boolean goesOn = census.unfinished() && allowance.burstNanos() > 0;
+            follow(census, asked, now, goesOn);
+            if (goesOn) {
               censusDueAt = Math.min(censusDueAt, host.nanos() + UNFINISHED_CENSUS_INTERVAL);
             }
           };
@@ -217,7 +203,7 @@ public final class Engine implements AutoCloseable {
         () -> censusRunning = false);
   }
 
-  private void follow(Census census, Config asked, long censusAt) {
+  private void follow(Census census, Config asked, long censusAt, boolean goesOn) {
     Map<String, GroupConfig> configs =
         asked.groups().stream().collect(Collectors.toMap(GroupConfig::name, group -> group));
     Map<String, Group> previous = new HashMap<>(groups);
@@ -241,9 +227,9 @@ public final class Engine implements AutoCloseable {
         census.topology(),
         groups.values().stream().map(group -> group.account).toList(),
         host.nanos());
-    groups.values().stream().filter(Group::hasMemory).forEach(this::schedule);
+    groups.values().stream().filter(group -> group.isReady(goesOn)).forEach(this::schedule);
     tellOfGrants();
-    balancingGuard.observe(census.kernelMigratedBytes(), host.nanos());
+    mover.balancingGuard.observe(census.kernelMigratedBytes(), host.nanos());
     ready = true;
 
     long background = host.tracker().backgroundCpuNanos();
@@ -278,71 +264,8 @@ public final class Engine implements AutoCloseable {
         arbiter.status(),
         learners.status(),
         groups.values().stream().map(Group::status).toList(),
-        balancingGuard.isPaused(now),
+        mover.balancingGuard.isPaused(now),
         host.notes());
-  }
-
-  private void admit(long now) {
-    ReshapeBatch reshapes = admission.nextReshapes();
-    if (reshapes != null) {
-      onMover(
-          start -> {
-            host.reshape(reshapes.process, reshapes.addresses, reshapes.splits);
-            return () -> {};
-          });
-      return;
-    }
-    arbiter.forgetOldRooms(now);
-    Batch batch = admission.next(balancingGuard.isPaused(now), now);
-    if (batch == null) {
-      admissionDueAt = admission.retryNanos() == NEVER ? NEVER : now + admission.retryNanos();
-      return;
-    }
-    admissionDueAt = now;
-    long[] addresses = batch.addresses();
-    if (wiring.dryRun()) {
-      batch.settle(
-          Collections.nCopies(addresses.length, MoveOutcome.DRY_RUN).toArray(MoveOutcome[]::new),
-          now);
-      return;
-    }
-    List<MemoryObject.View> views = batch.object.views;
-    boolean shared = batch.group.config().moveShared() || batch.object.ownSegment;
-    onMover(
-        start -> {
-          MoveOutcome[] outcomes = MemoryObject.move(host, views, addresses, batch.node, shared);
-          long midway = (start + host.nanos()) / 2;
-          return () -> settle(batch, outcomes, midway);
-        });
-  }
-
-  /** The task is told when it started. */
-  private void onMover(LongFunction<Runnable> task) {
-    moveRunning = true;
-    offload(
-        wiring.worker(),
-        () -> {
-          long start = host.nanos();
-          moveStartedAt = start;
-          try {
-            return task.apply(start);
-          } finally {
-            moveStartedAt = NEVER;
-          }
-        },
-        () -> {
-          moveRunning = false;
-          admissionDueAt = host.nanos();
-        });
-  }
-
-  private void settle(Batch batch, MoveOutcome[] outcomes, long at) {
-    long moved = batch.settle(outcomes, at);
-    if (batch.group.account.tierOfNode(batch.node) > 0) {
-      balancingGuard.demoted(moved);
-    }
-    arbiter.forgetRooms();
-    scheduler.reconsider(batch.group);
   }
 
   @Override
@@ -379,6 +302,11 @@ public final class Engine implements AutoCloseable {
     @Override
     public boolean isShortOfTime() {
       return scheduler.isShortOfTime();
+    }
+
+    @Override
+    public boolean isAnswering(Group group) {
+      return scheduler.isAnswering(group);
     }
 
     @Override

@@ -37,6 +37,8 @@ final class Group implements PolicyContext, AutoCloseable {
 
     boolean isShortOfTime();
 
+    boolean isAnswering(Group group);
+
     boolean canReshape();
 
     int crowding();
@@ -47,6 +49,8 @@ final class Group implements PolicyContext, AutoCloseable {
 
   /** A {@code read} copies up to 64 cache lines of a page, and prefetching hides most misses. */
   private static final int ACCESSES_PER_READ = 8;
+
+  private static final int MOST_ROUNDS_WAITED = 12;
 
   final Account account;
   final GroupGauge gauge;
@@ -67,6 +71,7 @@ final class Group implements PolicyContext, AutoCloseable {
   private GroupConfig config;
   private @Nullable Policy policy;
   private boolean policyBids;
+  private int roundsWaited;
   private long unseenBytes;
   private long[] pooledByNode = new long[0];
   private Census.@Nullable Members members;
@@ -120,6 +125,14 @@ final class Group implements PolicyContext, AutoCloseable {
 
   boolean hasMemory() {
     return !memory.areas().isEmpty() && account.count() > 0;
+  }
+
+  /**
+   * Returns whether it is worth looking at. A new group waits some rounds for a census that is
+   * going on, since a look at a part of it would only slow the census down.
+   */
+  boolean isReady(boolean censusGoesOn) {
+    return hasMemory() && (policy != null || !censusGoesOn || ++roundsWaited > MOST_ROUNDS_WAITED);
   }
 
   @Nullable MemoryObject object(MemoryMap.Space space) {
@@ -261,7 +274,11 @@ final class Group implements PolicyContext, AutoCloseable {
 
   @Override
   public void offerIdle(long idleBytes, long usedSlowBytes) {
+    boolean news = account.isNews(idleBytes, usedSlowBytes);
     account.offerIdle(idleBytes, usedSlowBytes);
+    if (news && crowding() == 1) {
+      surroundings.allot();
+    }
   }
 
   @Override

@@ -79,6 +79,13 @@ final class GroupGauge implements Gauge.Subject {
     return group.trackerPeriodNanos() == 0 && group.unseenBytes() == 0;
   }
 
+  @Override
+  public boolean isAboutToMove() {
+    return group.config().policy().weighsMoves()
+        && !group.hasTarget()
+        && (!group.plan().isEmpty() || surroundings.isAnswering(group));
+  }
+
   private boolean appliesTarget() {
     return group.hasTarget() && canMeasure() && group.config().policy().movesMemory();
   }

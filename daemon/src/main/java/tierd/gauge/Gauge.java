@@ -34,6 +34,11 @@ public final class Gauge implements Policy {
     /** Returns whether its tracker gives rates, and sees all of its memory. */
     boolean canMeasure();
 
+    /** Returns whether moves are planned or being looked for, and nothing waits for the gauge. */
+    default boolean isAboutToMove() {
+      return false;
+    }
+
     /** Returns all the bytes that have moved so far, one way. */
     long movedBytes(boolean promoted);
 
@@ -47,6 +52,9 @@ public final class Gauge implements Policy {
 
   /** Each so many groups add a rest. A group with a target is measured four times as often. */
   private static final int GROUPS_PER_REST = 3;
+
+  /** A measurement would hold moves up and be outdated by them, so it waits so many seconds. */
+  private static final int MOST_YIELDS = 12;
 
   private static final int TARGET_FAVOUR = 4;
   private static final int AVERAGED = 4;
@@ -78,6 +86,7 @@ public final class Gauge implements Policy {
   private boolean started;
   private int steadyRests;
   private int restsLeft;
+  private int yields;
 
   /** The length of the window that is still to be armed, or zero while one is open. */
   private long nextWindow;
@@ -129,11 +138,14 @@ public final class Gauge implements Policy {
     } else if (!group.canMeasure()) {
       profile = null;
       return rest();
+    } else if (group.isAboutToMove() && yields++ < MOST_YIELDS) {
+      return SECOND;
     } else if (restsLeft-- > 0
         && !group.context().hasTarget()
         && (large || !hasMovedSince(atStart))) {
       return rest();
     }
+    yields = 0;
     panel.follow(group.memory());
     large = panel.armScouts(places());
     scouting = large;

@@ -75,7 +75,14 @@ final class Measurement {
   private void enrol(int slot) {
     int unit = sample.units()[slot];
     int perVisit = group.context().accessesPerVisit(index.space(unit));
-    Map<Kind, BitSet> found = new LinkedHashMap<>();
+    // By tier and size, without a Kind for each of a unit's hundreds of runs.
+    Kind[] kinds = {
+      new Kind(true, false, PAGE, perVisit),
+      new Kind(true, false, HUGE_PAGE, perVisit),
+      new Kind(false, false, PAGE, perVisit),
+      new Kind(false, false, HUGE_PAGE, perVisit)
+    };
+    BitSet[] found = {new BitSet(), new BitSet(), new BitSet(), new BitSet()};
     index.scan(
         unit,
         unit + 1,
@@ -83,21 +90,19 @@ final class Measurement {
         (same, start, end, state) -> {
           int tier = group.context().tiers().tierOf(state);
           if (tier >= 0) {
-            Kind kind =
-                new Kind(
-                    tier == 0, false, Math.min(HUGE_PAGE, PageState.pageBytes(state)), perVisit);
-            mark(found.computeIfAbsent(kind, unseen -> new BitSet()), kind, start, end);
+            int which = (tier == 0 ? 0 : 2) + (PageState.pageBytes(state) > PAGE ? 1 : 0);
+            mark(found[which], kinds[which], start, end);
           }
         });
     BitSet displaced = group.displacedPages(index.space(unit), index.start(unit));
-    found.forEach(
-        (kind, pages) -> {
-          BitSet moved = (BitSet) pages.clone();
-          moved.and(displaced);
-          pages.andNot(displaced);
-          enrol(slot, kind, pages);
-          enrol(slot, new Kind(kind.fast(), true, kind.pageBytes(), perVisit), moved);
-        });
+    for (int which = 0; which < kinds.length; which++) {
+      Kind kind = kinds[which];
+      BitSet moved = (BitSet) found[which].clone();
+      moved.and(displaced);
+      found[which].andNot(displaced);
+      enrol(slot, kind, found[which]);
+      enrol(slot, new Kind(kind.fast(), true, kind.pageBytes(), perVisit), moved);
+    }
   }
 
   private void enrol(int slot, Kind kind, BitSet pages) {

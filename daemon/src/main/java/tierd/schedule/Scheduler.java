@@ -309,6 +309,13 @@ public final class Scheduler<G> {
     }
   }
 
+  /** Returns whether a close look at the group is under way, or an urgent one is waiting. */
+  public boolean isAnswering(G group) {
+    Turn<G> turn = turns.get(group);
+    return turn != null
+        && (LOOK_LANES.contains(turn.lane) || waitingIn(Lane.ANSWER).contains(turn));
+  }
+
   /** Returns from one, for up to 60 groups, to five, for more than 240. */
   public int crowding() {
     return Math.max(
