@@ -79,6 +79,22 @@ class SavingTest {
   }
 
   @Test
+  void faintMemoryFollowsAsSoonAsAnotherGroupHasMadeRoom() throws IOException {
+    SmallHost host =
+        SmallHost.run(
+            "1GiB", 10, IDLE, "{name: a, workload: 'zipf:size=300MiB:chunk=4KiB:rate=3e4'}");
+    assertThat(host.slowShare(7, 10)).isLessThan(0.01);
+  }
+
+  @Test
+  void aGroupsOwnIdleMemoryMakesWayAfterTheFirstLook() throws IOException {
+    SmallHost host =
+        SmallHost.run(
+            "1GiB", 4, "{name: a, workload: 'hot:size=1200MiB:hot=100MiB:hot-share=1:rate=2e4'}");
+    assertThat(host.slowShare(2, 4)).isLessThan(0.01);
+  }
+
+  @Test
   void equallyFaintMemoryIsNotSwapped() throws IOException {
     for (String rate : new String[] {"300", "1000", "3000", "1e4"}) {
       SmallHost host =

@@ -151,7 +151,7 @@ public final class AutoPolicy implements Policy {
 
   @Override
   public @Nullable Look wantedLook(long now) {
-    if (!moves || surveys == 0 || context.tiers().count() < 2) {
+    if (!moves || surveys == 0 || context.tiers().count() < 2 || planner.isFillingRoom(now)) {
       return null;
     }
     if (splitter.awaitsVerdict()) {
@@ -222,6 +222,7 @@ public final class AutoPolicy implements Policy {
     }
     debt.forgetIfPaid();
     cadence.dropStalePlan(now);
+    planner.fillRoom(now);
     context.bid(bidder.bids(payback(MARGIN, lifetime.seconds()), now));
     offerIdle(now);
     return Math.max(0, start + glanceIntervalNanos() - now);
@@ -231,7 +232,7 @@ public final class AutoPolicy implements Policy {
     boolean backfills = planner.backfills(payback(MARGIN, lifetime.seconds()));
     long idle = backfills ? survey.idle().idleBytes(now) : 0;
     context.offerIdle(idle, planner.usedSlowBytes());
-    cadence.noteBackfill(idle, planner.usedSlowBytes());
+    cadence.noteBackfill(idle, planner.usedSlowBytes(), planner.unlistedBytes());
   }
 
   private void noteChange(int size, long now) {

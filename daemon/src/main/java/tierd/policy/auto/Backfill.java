@@ -1,6 +1,7 @@
 package tierd.policy.auto;
 
 import static tierd.host.Units.LINES_PER_PAGE;
+import static tierd.host.Units.MIB;
 import static tierd.host.Units.PAGE;
 
 import java.util.ArrayDeque;
@@ -11,6 +12,7 @@ import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.function.IntToLongFunction;
 import java.util.stream.IntStream;
+import tierd.policy.Move;
 import tierd.policy.Windows;
 
 /**
@@ -24,9 +26,15 @@ import tierd.policy.Windows;
  * -ln(1 - touched / pages) / time}. Used units move if that is eight times the rate of the idle
  * ones, and would repay one copy were each visit to read its whole page. The hope is cheap, since a
  * page moves this way only once and pushes out nothing that is used.
+ *
+ * <p>Once a unit's busier pages are fast, the rest may be too few to be seen. Such remainders of
+ * units in use are a kind of their own, and move if together they pass the same test.
  */
 final class Backfill {
   private static final double MARGIN = 8;
+
+  /** The kernel is slow to count freed pages as free, which would hold up the last promotions. */
+  private static final long SPARE_ROOM = 16 * MIB;
 
   /** Some pages of one slot and tier, and their accesses a second to each 4 KiB. */
   private record Lot(int slot, int tier, IntToLongFunction members, int pages, double rate) {}
@@ -35,8 +43,9 @@ final class Backfill {
    * What came of it.
    *
    * @param unmetBytes memory in use that found no room, or has to wait for the next plan
+   * @param waiting the part of it that only room from other groups can help
    */
-  record Result(List<SwapPlanner.Parcel> parcels, long unmetBytes) {}
+  record Result(List<SwapPlanner.Parcel> parcels, long unmetBytes, List<Waitlist.Entry> waiting) {}
 
   private final Examination examination;
   private final MoveWriter writer;
@@ -80,7 +89,9 @@ final class Backfill {
       findIdle(size);
     }
     for (int size = 0; size < Windows.SIZES; size++) {
-      findUsed(size, used);
+      for (int tier = 1; tier < examination.tierCount(); tier++) {
+        findUsed(size, tier, used);
+      }
     }
     if (used.stream().mapToDouble(lot -> lot.rate() * lot.pages()).sum() < leastGain) {
       used.clear();
@@ -89,6 +100,7 @@ final class Backfill {
     boolean scarce = choosy && PAGE * used.stream().mapToLong(Lot::pages).sum() > supply;
     long promoted = 0;
     long unmet = 0;
+    List<Waitlist.Entry> waiting = new ArrayList<>();
     for (Lot lot :
         (scarce ? used.stream().flatMap(lot -> byEvidence(lot).stream()) : used.stream())
             .sorted(Comparator.comparingDouble(Lot::rate).reversed())
@@ -103,12 +115,23 @@ final class Backfill {
         promoted += bytes;
       } else {
         unmet += bytes;
+        if (idle.isEmpty() && !choosy) {
+          Move whole =
+              examination
+                  .index()
+                  .move(examination.unit(lot.slot()), 0, Move.Reason.HOT, lot.rate());
+          waiting.add(new Waitlist.Entry(parcel(lot, 0), whole));
+        }
       }
     }
     while (!idle.isEmpty() && demoted < Math.min(mostBytes, idleWantedBytes)) {
       demote();
     }
-    return new Result(parcels, unmet);
+    boolean promotes = writer.moves().stream().anyMatch(move -> move.reason().promotes());
+    while (promotes && room < SPARE_ROOM && !idle.isEmpty() && demoted < mostBytes) {
+      demote();
+    }
+    return new Result(parcels, unmet, waiting);
   }
 
   private IntStream slotsOf(int size) {
@@ -145,12 +168,7 @@ final class Backfill {
 
   private void findIdle(int size) {
     IntPredicate wasIdle =
-        slot ->
-            idleUnits.isIdle(examination.unit(slot), now)
-                && examination.count(
-                        slot,
-                        word -> examination.touchedBefore(word) | examination.touchedIn(0, word))
-                    == 0;
+        slot -> !touchedAnywhere(0).test(slot) && idleUnits.wasIdleBefore(examination, slot, now);
     double rate = laterRate(size, 0, wasIdle, 0.5);
     // What would be worth promoting again is not idle.
     if (slotsOf(size).noneMatch(wasIdle) || repays(size, 2 * rate)) {
@@ -165,30 +183,33 @@ final class Backfill {
         .forEach(idle::add);
   }
 
-  private void findUsed(int size, List<Lot> used) {
-    for (int lower = 1; lower < examination.tierCount(); lower++) {
-      int tier = lower;
-      double rate = laterRate(size, tier, slot -> isTouched(slot, tier, 0), 0);
-      if (rate <= MARGIN * idleRate || !repays(size, rate)) {
-        continue;
-      }
-      for (int slot : slotsOf(size).toArray()) {
-        if (isTouched(slot, tier, 0) && isTouched(slot, tier, 1)) {
-          int pages = examination.count(slot, word -> unplanned(word, tier));
-          int touched =
-              examination.count(
-                  slot, word -> unplanned(word, tier) & examination.touchedPages(word));
-          double own = touched / (pages * examination.seconds(size) * Windows.pagesOf(size));
-          // Equal priorities go in address order, which makes for full batches.
-          used.add(
-              lot(
-                  slot,
-                  tier,
-                  word -> unplanned(word, tier),
-                  Math.scalb(1.0, Math.getExponent(own))));
-        }
+  private void findUsed(int size, int tier, List<Lot> used) {
+    IntPredicate touchedItself = slot -> isTouched(slot, tier, 0);
+    double ownRate = laterRate(size, tier, touchedItself, 0);
+    double besideRate = laterRate(size, tier, touchedItself.negate().and(touchedAnywhere(0)), 0);
+    IntPredicate steady =
+        isUse(size, besideRate)
+            ? touchedAnywhere(0).and(touchedAnywhere(1))
+            : touchedItself.and(slot -> isUse(size, ownRate) && isTouched(slot, tier, 1));
+    for (int slot : slotsOf(size).filter(steady).toArray()) {
+      int pages = examination.count(slot, word -> unplanned(word, tier));
+      int touched =
+          examination.count(slot, word -> unplanned(word, tier) & examination.touchedPages(word));
+      if (pages > 0) {
+        double seen = touched / (pages * examination.seconds(size) * Windows.pagesOf(size));
+        // Equal priorities go in address order, which makes for full batches.
+        double rate = Math.scalb(1.0, Math.getExponent(touched > 0 ? seen : besideRate));
+        used.add(lot(slot, tier, word -> unplanned(word, tier), rate));
       }
     }
+  }
+
+  private IntPredicate touchedAnywhere(int half) {
+    return slot -> examination.count(slot, word -> examination.touchedIn(half, word)) > 0;
+  }
+
+  private boolean isUse(int size, double rate) {
+    return rate > MARGIN * idleRate && repays(size, rate);
   }
 
   private Lot lot(int slot, int tier, IntToLongFunction members, double rate) {
@@ -222,6 +243,12 @@ final class Backfill {
   }
 
   private void move(Lot lot, int tier) {
+    SwapPlanner.Parcel parcel = parcel(lot, tier);
+    parcels.add(parcel);
+    writer.write(parcel, lot.slot(), lot.members(), lot.pages());
+  }
+
+  private SwapPlanner.Parcel parcel(Lot lot, int tier) {
     Cohort cohort =
         new Cohort(
             Windows.sizeOf(examination.state(lot.slot())),
@@ -233,8 +260,6 @@ final class Backfill {
             false,
             lot.pages(),
             1);
-    SwapPlanner.Parcel parcel = new SwapPlanner.Parcel(cohort, tier, lot.pages());
-    parcels.add(parcel);
-    writer.write(parcel, lot.slot(), lot.members(), lot.pages());
+    return new SwapPlanner.Parcel(cohort, tier, lot.pages());
   }
 }

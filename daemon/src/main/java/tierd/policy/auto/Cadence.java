@@ -57,6 +57,7 @@ final class Cadence {
   private long shortOfRoom;
   private long idleBytes;
   private long usedSlowBytes;
+  private long unlistedBytes;
   private long examinedAt;
   private long planExpiresAt;
   private long rest;
@@ -98,9 +99,11 @@ final class Cadence {
   }
 
   /**
-   * Notes the idle memory in the fast tier, and the slow memory in use that is waiting for room.
+   * Notes the idle memory in the fast tier, the slow memory in use that is waiting for room, and
+   * how much of that is not on the {@link Waitlist}.
    */
-  void noteBackfill(long idle, long usedSlow) {
+  void noteBackfill(long idle, long usedSlow, long unlisted) {
+    unlistedBytes = unlisted;
     idleBytes = idle;
     usedSlowBytes = usedSlow;
   }
@@ -112,7 +115,7 @@ final class Cadence {
     long wanted = Math.max(tiers.idleWantedBytes(), usedSlowBytes);
     backfillWasDue =
         Math.min(idleBytes, wanted) >= notable
-            || Math.min(usedSlowBytes, tiers.roomBytes(0)) >= notable;
+            || Math.min(unlistedBytes, tiers.roomBytes(0)) >= notable;
     return backfillWasDue && now - examinedAt >= (backfillFailed ? rest : 0);
   }
 

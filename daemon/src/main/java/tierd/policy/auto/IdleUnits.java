@@ -59,8 +59,15 @@ final class IdleUnits {
     return !untouched.isEmpty();
   }
 
-  boolean isIdle(int unit, long now) {
+  private boolean isIdle(int unit, long now) {
     return untouched.get(unit) && sinceTenths[unit] <= tenths(now - waitNanos(now));
+  }
+
+  /** The first examination has no past to go by, and is all the time that has been watched. */
+  boolean wasIdleBefore(Examination examination, int slot, long now) {
+    return began == NOT_BEGUN
+        || (isIdle(examination.unit(slot), now)
+            && examination.count(slot, examination::touchedBefore) == 0);
   }
 
   BitSet idleUnits(long now) {

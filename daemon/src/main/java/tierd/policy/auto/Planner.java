@@ -24,6 +24,7 @@ final class Planner {
   private final Backlog backlog;
   private final HeatLifetime lifetime;
   private final int focusUnits;
+  private final Waitlist waitlist = new Waitlist();
   private long usedSlowBytes;
 
   Planner(
@@ -42,6 +43,30 @@ final class Planner {
   /** Returns the memory in use that the last {@link Backfill} had to leave in the slow tiers. */
   long usedSlowBytes() {
     return usedSlowBytes;
+  }
+
+  /** Returns the part of {@link #usedSlowBytes} that it takes an examination to promote. */
+  long unlistedBytes() {
+    return usedSlowBytes - waitlist.bytes();
+  }
+
+  /** Returns whether an examination would only keep {@link #fillRoom} from its work. */
+  boolean isFillingRoom(long now) {
+    return waitlist.isBeingServed(now);
+  }
+
+  /** Queues the promotions that were waiting for the room that there is now. */
+  void fillRoom(long now) {
+    if (waitlist.bytes() == 0) {
+      return;
+    }
+    List<Waitlist.Entry> entries =
+        waitlist.take(backlog.standings(context.tiers()).get(0).room(), now);
+    backlog.add(entries.stream().map(Waitlist.Entry::parcel).toList(), context.tiers().count());
+    for (Waitlist.Entry entry : entries) {
+      context.plan().add(entry.move());
+      usedSlowBytes -= entry.bytes();
+    }
   }
 
   /** Queues the moves that pay, and has the lifetime follow those that would if heat lasted. */
@@ -78,7 +103,10 @@ final class Planner {
             swaps,
             payback);
     survey.idle().learn(examination, writer::taken, now);
-    usedSlowBytes = seeksHeat ? fill.unmetBytes() : usedSlowBytes;
+    if (seeksHeat) {
+      usedSlowBytes = fill.unmetBytes();
+      waitlist.replace(fill.waiting(), now);
+    }
     backlog.add(joined(swaps, fill.parcels()), standings.size());
     planned = joined(writer.moves(), pools.moves(survey));
     planned.forEach(context.plan()::add);
@@ -101,7 +129,7 @@ final class Planner {
       List<SwapPlanner.Parcel> swaps,
       Payback payback) {
     if (!backfills(payback)) {
-      return new Backfill.Result(List.of(), 0);
+      return new Backfill.Result(List.of(), 0, List.of());
     }
     long room = fast.room();
     for (SwapPlanner.Parcel parcel : swaps) {
