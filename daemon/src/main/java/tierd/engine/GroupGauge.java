@@ -1,6 +1,8 @@
 package tierd.engine;
 
 import static java.util.Objects.requireNonNull;
+import static tierd.host.Units.HUGE_PAGE;
+import static tierd.host.Units.MIB;
 
 import java.util.BitSet;
 import java.util.List;
@@ -8,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import tierd.gauge.AccessProfile;
 import tierd.gauge.Gauge;
 import tierd.gauge.TargetLimit;
+import tierd.host.Mapping;
 import tierd.policy.MemoryMap;
 import tierd.policy.PolicyContext;
 import tierd.status.Status;
@@ -16,6 +19,8 @@ import tierd.status.Status;
 final class GroupGauge implements Gauge.Subject {
   /** The target by which the need of a group without one is stated. */
   private static final double USUAL_TARGET = 0.05;
+
+  private static final long LARGE_MAPPING = 16 * MIB;
 
   final Gauge gauge;
 
@@ -56,6 +61,22 @@ final class GroupGauge implements Gauge.Subject {
   @Override
   public double highestPageRate() {
     return surroundings.host().highestPageRate();
+  }
+
+  @Override
+  public boolean hasOnlySmallMappings(MemoryMap.Space space, long start) {
+    MemoryObject object = group.object(space);
+    if (object == null || object.isFileCache()) {
+      return false;
+    }
+    Mapping mapping = object.firstMappingEndingAfter(start);
+    while (mapping != null && mapping.start() < start + HUGE_PAGE) {
+      if (mapping.bytes() >= LARGE_MAPPING) {
+        return false;
+      }
+      mapping = object.firstMappingEndingAfter(mapping.end());
+    }
+    return true;
   }
 
   @Override

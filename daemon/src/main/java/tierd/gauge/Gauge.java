@@ -26,6 +26,9 @@ public final class Gauge implements Policy {
     /** Returns the accesses a second to 4 KiB above which the CPU's caches serve the rest. */
     double highestPageRate();
 
+    /** Returns whether a 2 MiB unit holds no part of a large mapping. */
+    boolean hasOnlySmallMappings(MemoryMap.Space space, long start);
+
     /** Returns the pages of a 2 MiB unit that tierd has taken into or out of the fast tier. */
     BitSet displacedPages(MemoryMap.Space space, long start);
 
@@ -35,9 +38,7 @@ public final class Gauge implements Policy {
     boolean canMeasure();
 
     /** Returns whether moves are planned or being looked for, and nothing waits for the gauge. */
-    default boolean isAboutToMove() {
-      return false;
-    }
+    boolean isAboutToMove();
 
     /** Returns all the bytes that have moved so far, one way. */
     long movedBytes(boolean promoted);

@@ -38,7 +38,14 @@ final class Measurement {
   /** So many adjacent pages, all visited and then left, were read through, line by line. */
   private static final int SWEPT_RUN = 64;
 
-  private record Kind(boolean fast, boolean displaced, long pageBytes, int accessesPerVisit) {}
+  /**
+   * Small mappings are code, stacks and tables. Their pages are the most often visited, but a few
+   * lines at a time, which stay in the CPU's caches: the highest rate is this much lower for them.
+   */
+  private static final double SMALL_MAPPING_DISCOUNT = 0.01;
+
+  private record Kind(
+      boolean fast, boolean displaced, long pageBytes, int accessesPerVisit, boolean small) {}
 
   /** The pages of one kind by class, weighted to stand for the whole group. */
   private static final class Classes {
@@ -75,12 +82,13 @@ final class Measurement {
   private void enrol(int slot) {
     int unit = sample.units()[slot];
     int perVisit = group.context().accessesPerVisit(index.space(unit));
+    boolean small = group.hasOnlySmallMappings(index.space(unit), index.start(unit));
     // By tier and size, without a Kind for each of a unit's hundreds of runs.
     Kind[] kinds = {
-      new Kind(true, false, PAGE, perVisit),
-      new Kind(true, false, HUGE_PAGE, perVisit),
-      new Kind(false, false, PAGE, perVisit),
-      new Kind(false, false, HUGE_PAGE, perVisit)
+      new Kind(true, false, PAGE, perVisit, small),
+      new Kind(true, false, HUGE_PAGE, perVisit, small),
+      new Kind(false, false, PAGE, perVisit, small),
+      new Kind(false, false, HUGE_PAGE, perVisit, small)
     };
     BitSet[] found = {new BitSet(), new BitSet(), new BitSet(), new BitSet()};
     index.scan(
@@ -89,7 +97,8 @@ final class Measurement {
         true,
         (same, start, end, state) -> {
           int tier = group.context().tiers().tierOf(state);
-          if (tier >= 0) {
+          // A library would count once for each process that maps it.
+          if (tier >= 0 && !(small && PageState.has(state, PageState.SHARED))) {
             int which = (tier == 0 ? 0 : 2) + (PageState.pageBytes(state) > PAGE ? 1 : 0);
             mark(found[which], kinds[which], start, end);
           }
@@ -101,7 +110,7 @@ final class Measurement {
       moved.and(displaced);
       found[which].andNot(displaced);
       enrol(slot, kind, found[which]);
-      enrol(slot, new Kind(kind.fast(), true, kind.pageBytes(), perVisit), moved);
+      enrol(slot, new Kind(kind.fast(), true, kind.pageBytes(), perVisit, small), moved);
     }
   }
 
@@ -210,7 +219,10 @@ final class Measurement {
   }
 
   private double highestRateOf(Kind kind) {
-    return group.highestPageRate() * kind.pageBytes() / PAGE;
+    return group.highestPageRate()
+        * (kind.small() ? SMALL_MAPPING_DISCOUNT : 1)
+        * kind.pageBytes()
+        / PAGE;
   }
 
   /** Pages that so short a window would tell nothing new about end in the last class. */

@@ -38,6 +38,7 @@ final class FakeHost implements Host, Tracker, AddressSpace {
   long now;
   long cpu;
   long scanNanos;
+  double highestPageRate = Double.POSITIVE_INFINITY;
   int flushes;
   Runnable duringMove = () -> {};
   int failEvery = Integer.MAX_VALUE;
@@ -155,6 +156,11 @@ final class FakeHost implements Host, Tracker, AddressSpace {
           .isEqualTo(splits ? PageState.HUGE : 0);
       assertThat(mappings.get((int) (address / HUGE_PAGE)).pooled()).isFalse();
     }
+  }
+
+  @Override
+  public double highestPageRate() {
+    return highestPageRate;
   }
 
   @Override

@@ -6,6 +6,7 @@ import static tierd.host.Units.PAGE;
 
 import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Comparator;
 import java.util.Deque;
 import java.util.List;
@@ -27,8 +28,9 @@ import tierd.policy.Windows;
  * ones, and would repay one copy were each visit to read its whole page. The hope is cheap, since a
  * page moves this way only once and pushes out nothing that is used.
  *
- * <p>Once a unit's busier pages are fast, the rest may be too few to be seen. Such remainders of
- * units in use are a kind of their own, and move if together they pass the same test.
+ * <p>Some memory is too faint even for that, such as what is left of a unit whose busier pages are
+ * fast. Untouched pages in or next to a touched unit are a kind of their own, and move if together
+ * they pass the same test.
  */
 final class Backfill {
   private static final double MARGIN = 8;
@@ -186,10 +188,10 @@ final class Backfill {
   private void findUsed(int size, int tier, List<Lot> used) {
     IntPredicate touchedItself = slot -> isTouched(slot, tier, 0);
     double ownRate = laterRate(size, tier, touchedItself, 0);
-    double besideRate = laterRate(size, tier, touchedItself.negate().and(touchedAnywhere(0)), 0);
+    double besideRate = laterRate(size, tier, touchedItself.negate().and(touchedNear(0)), 0);
     IntPredicate steady =
         isUse(size, besideRate)
-            ? touchedAnywhere(0).and(touchedAnywhere(1))
+            ? touchedNear(0).and(touchedNear(1))
             : touchedItself.and(slot -> isUse(size, ownRate) && isTouched(slot, tier, 1));
     for (int slot : slotsOf(size).filter(steady).toArray()) {
       int pages = examination.count(slot, word -> unplanned(word, tier));
@@ -206,6 +208,15 @@ final class Backfill {
 
   private IntPredicate touchedAnywhere(int half) {
     return slot -> examination.count(slot, word -> examination.touchedIn(half, word)) > 0;
+  }
+
+  private IntPredicate touchedNear(int half) {
+    BitSet near = new BitSet();
+    IntStream.range(0, examination.slots())
+        .filter(touchedAnywhere(half))
+        .map(examination::unit)
+        .forEach(unit -> near.set(Math.max(0, unit - 1), unit + 2));
+    return slot -> near.get(examination.unit(slot));
   }
 
   private boolean isUse(int size, double rate) {
