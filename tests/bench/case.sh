@@ -17,6 +17,7 @@ overhead() {
 }
 
 [[ $thp == on ]] || echo never >/sys/kernel/mm/transparent_hugepage/enabled
+before_filling "$contender"
 prepare "$contender"
 [[ ! -d /sys/devices/system/node/node3 ]] || wrapper='taskset -c 0'
 case $workload in

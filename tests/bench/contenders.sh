@@ -93,6 +93,11 @@ reload_with() {
 	kill -HUP "$tierd_pid"
 }
 
+# before_filling CONTENDER. If a node fills while demotion is off, kswapd can give it up for good.
+before_filling() {
+	[[ $1 != kernel ]] || echo 1 >/sys/kernel/mm/numa/demotion_enabled
+}
+
 # prepare CONTENDER [cold]
 prepare() {
 	case $1 in
@@ -114,10 +119,7 @@ unleash() {
 	local state
 	case $1 in
 	none) ;;
-	kernel)
-		echo 1 >/sys/kernel/mm/numa/demotion_enabled
-		echo 2 >/proc/sys/kernel/numa_balancing
-		;;
+	kernel) echo 2 >/proc/sys/kernel/numa_balancing ;;
 	damon*)
 		for state in "$kdamonds"/*/state; do
 			echo on >"$state"

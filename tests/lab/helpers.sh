@@ -47,7 +47,7 @@ wait_for() {
 	local deadline=$((SECONDS + patience * $1))
 	until "${@:2}"; do
 		((SECONDS < deadline)) || return 1
-		sleep 1
+		pause 1
 	done
 }
 
@@ -166,9 +166,12 @@ mount_disk() {
 }
 
 # In a guest booted with --meter on, read_meter prints CPU 0's fast and slow misses since its last call.
+# Whatever runs as the meter starts is slowed for good, so tierd sits that moment out.
 start_meter() {
+	[[ -z $tierd_pid ]] || kill -STOP "$tierd_pid"
 	touch /out/meter.on
-	sleep 0.3
+	sleep 0.5
+	[[ -z $tierd_pid ]] || kill -CONT "$tierd_pid"
 	read -r metered_fast metered_slow </out/meter
 }
 
@@ -177,6 +180,12 @@ read_meter() {
 	read -r fast slow </out/meter
 	echo "$((fast - metered_fast)) $((slow - metered_slow))"
 	metered_fast=$fast metered_slow=$slow
+}
+
+# Like sleep, without the tenth of a second that an emulated CPU takes to start a program.
+pause() {
+	[[ -p /run/never ]] || mkfifo /run/never
+	read -rt "$1" <>/run/never || true
 }
 
 vmstat() {

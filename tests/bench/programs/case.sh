@@ -8,7 +8,7 @@ contender=$1 program=$2 seed=$3
 # shellcheck source=programs.sh
 source "$PROJECT/tests/bench/programs/programs.sh"
 
-seconds=${BENCH_SECONDS:-30}
+seconds=${BENCH_SECONDS:-60}
 taskset -p 2 $$ >/dev/null
 
 # An idle neighbour fills the fast node, the program loads, and the contender is let loose. Or the
@@ -19,8 +19,8 @@ redis-large | rocksdb | java) neighbour_mib=800 late=true ;;
 esac
 group=''
 [[ $program != mixed ]] || cgroup=host/idle group='{name: host, cgroup: /host/*, split: true}'
-start_workload neighbour --size "$neighbour_mib"
-kill -STOP "${workload_pids[neighbour]}"
+before_filling "$contender"
+start_idle_neighbour "$neighbour_mib"
 if $late; then
 	prepare "$contender" cold
 	unleash "$contender"
@@ -30,16 +30,17 @@ else
 	loader=$!
 	prepare "$contender" cold
 	wait "$loader"
-	unleash "$contender" "$group"
 fi
 echo "set up in $SECONDS s"
 
 start_meter
+$late || unleash "$contender" "$group"
 for ((second = 0; second < seconds; second++)); do
-	sleep 1
+	pause 1
 	read_meter
 done >misses.txt
 pages=$(vmstat pgmigrate_success)
+cat /proc/vmstat /proc/zoneinfo >kernel.txt
 gauge=null
 if [[ -n $tierd_pid ]]; then
 	http /metrics >metrics.txt

@@ -16,8 +16,16 @@ await() {
 
 # drive redis|memcached PORT KEYS VALUE_BYTES [BATCH]
 drive() {
-	"$PROJECT/build/kv-client" "${@:1:4}" "${5:-32}" "$seed" >"$1.json" &
+	# shellcheck disable=SC2086 # $client is a command line.
+	${client:-} "$PROJECT/build/kv-client" "${@:1:4}" "${5:-32}" "$seed" >"$1.json" &
 	await "$1.json" reads
+}
+
+# start_idle_neighbour MIB
+start_idle_neighbour() {
+	start_workload neighbour --size "$1"
+	# shellcheck disable=SC2154 # Set by start_workload.
+	kill -STOP "${workload_pids[neighbour]}"
 }
 
 mount_data() {

@@ -19,7 +19,7 @@ final class Outsiders {
   /** Passes are this many times their cost apart on average, which is 0.1% of a core. */
   private static final int REST_FACTOR = 1000;
 
-  /** A new object cannot move until a pass is over, so it may bring so many passes forward. */
+  /** A new object cannot move until a pass is over, so its pass may be that many rests early. */
   private static final int PASSES_AHEAD = 8;
 
   private final ProcessSource source;
@@ -52,7 +52,7 @@ final class Outsiders {
     unmapped.retainAll(objects);
     long dueAt =
         settled.containsAll(objects)
-            ? Math.max(repaidAt, passedAt + PASS_INTERVAL)
+            ? passedAt + Math.max(PASS_INTERVAL, REST_FACTOR * passNanos)
             : repaidAt - PASSES_AHEAD * REST_FACTOR * passNanos;
     long cpuBefore = source.cpuNanos();
     if (!inPass && !objects.isEmpty() && source.nanos() >= dueAt) {

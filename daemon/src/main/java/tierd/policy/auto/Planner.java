@@ -60,9 +60,12 @@ final class Planner {
     if (waitlist.bytes() == 0) {
       return;
     }
+    int tiers = context.tiers().count();
     List<Waitlist.Entry> entries =
         waitlist.take(backlog.standings(context.tiers()).get(0).room(), now);
-    backlog.add(entries.stream().map(Waitlist.Entry::parcel).toList(), context.tiers().count());
+    // Memory can go offline meanwhile and take a tier with it.
+    entries.removeIf(entry -> entry.parcel().cohort().tier() >= tiers);
+    backlog.add(entries.stream().map(Waitlist.Entry::parcel).toList(), tiers);
     for (Waitlist.Entry entry : entries) {
       context.plan().add(entry.move());
       usedSlowBytes -= entry.bytes();
