@@ -22,10 +22,10 @@ count() {
 measure() {
 	kill "-$1" "$tierd_pid"
 	count
-	local commands_before=$commands started=$at
+	local commands_before=$commands at_before=$at
 	pause 0.5
 	count
-	rate=$(((commands - commands_before) * 1000000 / (at - started)))
+	rate=$(((commands - commands_before) * 1000000 / (at - at_before)))
 }
 
 taskset -p 2 $$ >/dev/null
