@@ -5,18 +5,15 @@ import static tierd.host.Units.HUGE_PAGE;
 /**
  * Turns {@code slow-access-target} into a limit on fast memory, by feedback from the gauge.
  *
- * <p>It aims at 90% of the target. On a miss, the limit rises by the hottest slow memory that
- * closes the gap: at once if it is a fifth over, and otherwise when four measurements in a row
- * agree, since one can be that far off. Under 80% of the target, the limit falls by the coldest
- * fast memory that closes most of the gap, since the policy may not pick quite the coldest; and it
- * falls again only when that has been carried out and measured. In between, and for a while after a
- * miss, it falls only for a bargain: a quarter of the memory for at most 15% of the target.
+ * <p>It aims at 85% of the target. Above the target, the limit rises at once by the hottest slow
+ * memory that closes the gap. Under 70% of it, the limit falls by the coldest fast memory that
+ * closes most of the gap, since the policy may not pick quite the coldest; and it falls again only
+ * when that has been carried out and measured. In between, and for a while after a miss, it falls
+ * only for a bargain: a quarter of the memory for at most 15% of the target.
  */
 public final class TargetLimit {
-  private static final double AIM = 0.9;
-  private static final double FALLS_UNDER = 0.8;
-  private static final double CLEAR_MISS = 1.2;
-  private static final int SLIGHT_MISSES = 4;
+  private static final double AIM = 0.85;
+  private static final double FALLS_UNDER = 0.7;
   private static final double CAUTION = 0.7;
   private static final double BARGAIN_MEMORY = 0.25;
   private static final double BARGAIN_ACCESSES = 0.15;
@@ -32,7 +29,6 @@ public final class TargetLimit {
   private long limit = Long.MAX_VALUE;
   private int patience = FIRST_PATIENCE;
   private int sinceMiss = Integer.MAX_VALUE / 2;
-  private int overInARow;
   private boolean hasFallen;
 
   /** Returns {@code Long.MAX_VALUE} until the target has been met once. */
@@ -44,8 +40,7 @@ public final class TargetLimit {
   public void learn(AccessProfile profile, boolean settled, double target, long fastBytes) {
     double slow = profile.slowShare();
     long leastStep = Math.max(HUGE_PAGE, (long) (LEAST_STEP * fastBytes));
-    overInARow = slow > target ? overInARow + 1 : 0;
-    if (slow > CLEAR_MISS * target || overInARow >= SLIGHT_MISSES) {
+    if (slow > target) {
       limit =
           Math.max(
               limit, fastBytes + Math.max(leastStep, profile.bytesToGain(slow - AIM * target)));
@@ -55,7 +50,7 @@ public final class TargetLimit {
               : Math.min(MOST_PATIENCE, (hasFallen ? 2 : 1) * patience);
       sinceMiss = 0;
       hasFallen = false;
-    } else if (slow <= target && settled && fastBytes - leastStep <= limit) {
+    } else if (settled && fastBytes - leastStep <= limit) {
       boolean bold = ++sinceMiss > patience && slow < FALLS_UNDER * target;
       long loss =
           profile.bytesToLose(

@@ -63,22 +63,9 @@ class EstimatesTest {
     limit.learn(profile(0), false, 0.01, 90 * GIB);
     assertThat(limit.bytes()).isEqualTo(Long.MAX_VALUE);
     limit.learn(profile(0), true, 0.01, 90 * GIB);
-    // 70% of the 0.9% that it may lose, from memory with 1% in 80 GiB.
-    assertThat(limit.bytes() / (double) GIB).isCloseTo(90 - 50.4, withinPercentage(1e-3));
-    limit.learn(profile(18), false, 0.1, 50 * GIB);
+    // 70% of the 0.85% that it may lose, from memory with 1% in 80 GiB.
+    assertThat(limit.bytes() / (double) GIB).isCloseTo(90 - 47.6, withinPercentage(1e-3));
+    limit.learn(profile(17), false, 0.1, 50 * GIB);
     assertThat(limit.bytes()).isCloseTo(55 * GIB, withinPercentage(1e-3));
-  }
-
-  @Test
-  void aSlightMissCountsOnlyWhenFourInARowAgree() {
-    TargetLimit limit = new TargetLimit();
-    limit.learn(profile(9), true, 0.1, 50 * GIB);
-    long held = limit.bytes();
-    for (double slow : new double[] {11.25, 11.25, 11.25, 9.9, 11.25, 11.25, 11.25}) {
-      limit.learn(profile(slow), false, 0.1, held);
-    }
-    assertThat(limit.bytes()).isEqualTo(held);
-    limit.learn(profile(11.25), false, 0.1, held);
-    assertThat(limit.bytes()).isCloseTo(held + 2 * GIB, withinPercentage(1e-3));
   }
 }
