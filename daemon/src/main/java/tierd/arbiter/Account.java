@@ -103,16 +103,17 @@ public final class Account implements Tiers {
     return more;
   }
 
-  /** See {@link tierd.policy.PolicyContext#offerIdle}. */
-  public void offerIdle(long idle, long usedSlow) {
+  /**
+   * See {@link tierd.policy.PolicyContext#offerIdle}. Returns whether the offer is so much more
+   * than the last that it should not wait.
+   */
+  public boolean offerIdle(long idle, long usedSlow) {
+    boolean more =
+        idle > 2 * idleBytes + Headroom.LEAST_SHORTAGE
+            || usedSlow > 2 * usedSlowBytes + Headroom.LEAST_SHORTAGE;
     idleBytes = idle;
     usedSlowBytes = usedSlow;
-  }
-
-  /** Returns whether an offer is so much more than the last that it should not wait. */
-  public boolean isNews(long idle, long usedSlow) {
-    return idle > 2 * idleBytes + Headroom.LEAST_SHORTAGE
-        || usedSlow > 2 * usedSlowBytes + Headroom.LEAST_SHORTAGE;
+    return more;
   }
 
   /** Returns the idle memory that may leave each node of the fast tier. */

@@ -274,10 +274,8 @@ final class Group implements PolicyContext, AutoCloseable {
 
   @Override
   public void offerIdle(long idleBytes, long usedSlowBytes) {
-    boolean news = account.isNews(idleBytes, usedSlowBytes);
-    account.offerIdle(idleBytes, usedSlowBytes);
     // Among many groups an allotment is costly, and the one after the next census has to do.
-    if (news && crowding() == 1) {
+    if (account.offerIdle(idleBytes, usedSlowBytes) && crowding() == 1) {
       surroundings.allot();
     }
   }

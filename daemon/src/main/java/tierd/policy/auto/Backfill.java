@@ -187,11 +187,12 @@ final class Backfill {
 
   private void findUsed(int size, int tier, List<Lot> used) {
     IntPredicate touchedItself = slot -> isTouched(slot, tier, 0);
+    IntPredicate nearEarly = touchedNear(0);
     double ownRate = laterRate(size, tier, touchedItself, 0);
-    double besideRate = laterRate(size, tier, touchedItself.negate().and(touchedNear(0)), 0);
+    double besideRate = laterRate(size, tier, touchedItself.negate().and(nearEarly), 0);
     IntPredicate steady =
         isUse(size, besideRate)
-            ? touchedNear(0).and(touchedNear(1))
+            ? nearEarly.and(touchedNear(1))
             : touchedItself.and(slot -> isUse(size, ownRate) && isTouched(slot, tier, 1));
     for (int slot : slotsOf(size).filter(steady).toArray()) {
       int pages = examination.count(slot, word -> unplanned(word, tier));
