@@ -130,10 +130,23 @@ final class Measurement {
   long read(long now) {
     windows.add(Math.max(1.0, (double) (now - armedAt)) / SECOND);
     survivors.forEach(this::sort);
-    long next = LONG_WINDOW >> (2 * (windows.size() - 1));
-    survivors.removeIf(some -> some.pages().isEmpty() || retires(some, next));
+    survivors.removeIf(some -> some.pages().isEmpty() || retires(some));
     classes.keySet().forEach(this::thinOut);
-    return survivors.isEmpty() ? DONE : next;
+    return survivors.isEmpty() ? DONE : windowNanos(windows.size());
+  }
+
+  static long windowNanos(int number) {
+    return LONG_WINDOW >> (2 * Math.max(0, number - 1));
+  }
+
+  /**
+   * Returns whether so many windows have ranked pages of up to this rate. Until even the busiest is
+   * likely to miss one, the survivors are a mixture, whose accesses would be counted too low.
+   */
+  static boolean haveRanked(int count, double highestRate) {
+    return count == MOST_WINDOWS
+        || windowNanos(count) < SHORTEST_WINDOW
+        || highestRate * windowNanos(count - 1) < SECOND;
   }
 
   /** Units in which many pages survive are much alike, so a few of them stand for the rest. */
@@ -225,12 +238,9 @@ final class Measurement {
         / PAGE;
   }
 
-  /** Pages that so short a window would tell nothing new about end in the last class. */
-  private boolean retires(Survivors some, long window) {
-    boolean retires =
-        window < SHORTEST_WINDOW
-            || windows.size() == MOST_WINDOWS
-            || highestRateOf(some.kind()) * window < SECOND;
+  /** Pages that another window would tell nothing new about end in the last class. */
+  private boolean retires(Survivors some) {
+    boolean retires = haveRanked(windows.size(), highestRateOf(some.kind()));
     if (retires) {
       requireNonNull(classes.get(some.kind())).pages[windows.size()] +=
           some.weight() * some.pages().cardinality();

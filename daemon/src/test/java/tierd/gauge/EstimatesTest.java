@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 import static tierd.host.Units.GIB;
 
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import net.jqwik.api.ForAll;
@@ -14,14 +15,14 @@ import org.junit.jupiter.api.Test;
 class EstimatesTest {
   private static final List<Double> WINDOWS = List.of(0.5, 0.5, 0.125, 0.03, 0.008, 0.002);
 
-  private static void addPages(double[] classes, double pages, double rate) {
+  private static void addPages(double[] classes, List<Double> windows, double pages, double rate) {
     double left = pages;
-    for (int k = 0; k < WINDOWS.size(); k++) {
-      double missed = left * Math.exp(-rate * WINDOWS.get(k));
+    for (int k = 0; k < windows.size(); k++) {
+      double missed = left * Math.exp(-rate * windows.get(k));
       classes[k] += missed;
       left -= missed;
     }
-    classes[WINDOWS.size()] += left;
+    classes[windows.size()] += left;
   }
 
   @Property(seed = "1", tries = 200)
@@ -29,10 +30,24 @@ class EstimatesTest {
       @ForAll @DoubleRange(min = 0.01, max = 500) double hot,
       @ForAll @DoubleRange(min = 0, max = 0.5) double cold) {
     double[] classes = new double[WINDOWS.size() + 1];
-    addPages(classes, 1e4, hot);
-    addPages(classes, 1e6, cold);
+    addPages(classes, WINDOWS, 1e4, hot);
+    addPages(classes, WINDOWS, 1e6, cold);
     assertThat(Arrays.stream(Survival.totals(classes, WINDOWS, 1e9)).sum())
         .isCloseTo(1e4 * hot + 1e6 * cold, withinPercentage(8));
+  }
+
+  @Property(seed = "1", tries = 50)
+  void aLiveHostsWindowsAreEnoughForZipf(@ForAll @DoubleRange(min = 1, max = 100) double busiest) {
+    List<Double> windows = new ArrayList<>();
+    do {
+      windows.add(Measurement.windowNanos(windows.size()) / 1e9);
+    } while (!Measurement.haveRanked(windows.size(), 100));
+    double[] classes = new double[windows.size() + 1];
+    for (int step = 0; step < 8; step++) {
+      addPages(classes, windows, 256 << step, busiest / (1 << step));
+    }
+    assertThat(Arrays.stream(Survival.totals(classes, windows, 100)).sum())
+        .isCloseTo(8 * 256 * busiest, withinPercentage(12));
   }
 
   /**
