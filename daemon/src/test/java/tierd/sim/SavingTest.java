@@ -83,7 +83,7 @@ class SavingTest {
     SmallHost host =
         SmallHost.run(
             "1GiB", 10, IDLE, "{name: a, workload: 'zipf:size=300MiB:chunk=4KiB:rate=3e4'}");
-    assertThat(host.slowShare(7, 10)).isLessThan(0.01);
+    assertThat(host.slowShare(6, 10)).isLessThan(0.01);
   }
 
   @Test

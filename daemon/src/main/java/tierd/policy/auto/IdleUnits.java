@@ -13,8 +13,8 @@ import tierd.policy.UnitIndex;
  * accessed bits clear, so the next one sees any access in between, however long ago.
  *
  * <p>A unit is idle once that has lasted an eighth of the time for which the group has been
- * watched, but at least 1.5 s and at most two minutes. If a tenth of the units given up as idle
- * come back into use, the wait is made four times as long.
+ * watched, but at most two minutes, and at least 1.5 s or all of that time. If a tenth of the units
+ * given up as idle come back into use, the wait is made four times as long.
  */
 final class IdleUnits {
   private static final long SHORTEST_WAIT = 1500 * MILLISECOND;
@@ -34,7 +34,7 @@ final class IdleUnits {
   private int[] sinceTenths = new int[0];
   private short[] fastPages = new short[0];
   private long began = NOT_BEGUN;
-  private long leastWait = SHORTEST_WAIT;
+  private long waitAfterRegret;
   private int regretted;
   private long idleBytes;
   private long recountAt;
@@ -48,7 +48,9 @@ final class IdleUnits {
   }
 
   private long waitNanos(long now) {
-    return Math.max(leastWait, Math.min(USUAL_WAIT, (now - began) / AGE_DIVISOR));
+    long age = now - began;
+    long wait = Math.min(USUAL_WAIT, Math.max(SHORTEST_WAIT, age / AGE_DIVISOR));
+    return Math.max(waitAfterRegret, Math.min(age, wait));
   }
 
   private int tenths(long time) {
@@ -113,7 +115,7 @@ final class IdleUnits {
       }
     }
     if (REGRET_DIVISOR * regretted > givenUp.cardinality() + regretted) {
-      leastWait = Math.min(LONGEST_WAIT, REGRET_FACTOR * waitNanos(now));
+      waitAfterRegret = Math.min(LONGEST_WAIT, REGRET_FACTOR * waitNanos(now));
       regretted = 0;
       givenUp.clear();
     }
