@@ -17,8 +17,13 @@ import java.util.Map;
  * and the room is promised to no one.
  */
 final class Headroom {
-  /** Growth is forgotten with this time constant. */
-  private static final long MEMORY = 30 * SECOND;
+  /**
+   * Growth is forgotten over the time that it takes to make more room: a census, an examination,
+   * and the wait for one among the other groups.
+   */
+  private static final long MEMORY = 6 * SECOND;
+
+  private static final long MEMORY_PER_GROUP = SECOND / 10;
 
   private static final int LARGEST_PART_DIVISOR = 4;
   private static final long MOST_FOR_GROWTH = 16 * GIB;
@@ -41,7 +46,8 @@ final class Headroom {
 
   /** Notes what has been allocated since the last census. */
   void follow(List<Account> accounts, long now) {
-    double kept = Math.exp((double) (followedAt - now) / MEMORY);
+    long memory = MEMORY + MEMORY_PER_GROUP * accounts.size();
+    double kept = Math.exp((double) (followedAt - now) / memory);
     followedAt = now;
     growthByNode.replaceAll((node, bytes) -> kept * bytes);
     for (Account account : accounts) {
