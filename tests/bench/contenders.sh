@@ -79,16 +79,18 @@ steer_damon() {
 }
 
 # A daemon runs for weeks, so its code is compiled: tierd first tiers another, small workload.
+# It does so without a CPU budget, since the debt from that would also be long repaid.
 warm_up() {
-	wrapper='numactl --preferred 1' start_workload warm-up --pattern moving --period 3 --size 128 --hot 16 --thp off --rate 100000
-	reload_with "{name: warm-up, cgroup: /warm-up, policy: $1, fast-limit: 24M}"
+	cgroup='' wrapper='taskset -c 0 numactl --preferred 1' \
+		start_workload warm-up --pattern moving --period 3 --size 128 --hot 16 --thp off --rate 100000
+	reload_with "{name: warm-up, cgroup: /warm-up, policy: $1, fast-limit: 24M}" 'cpu-budget: 100%'
 	sleep 12
 	stop_workload warm-up
 }
 
-# reload_with GROUP
+# reload_with GROUP [SETTING]
 reload_with() {
-	printf 'migration-rate: 200000000\ngroups: [%s]\n' "$1" >tierd.yaml
+	printf 'migration-rate: 200000000\ngroups: [%s]\n%s\n' "$1" "${2:-}" >tierd.yaml
 	# shellcheck disable=SC2154 # Set by start_tierd.
 	kill -HUP "$tierd_pid"
 }
@@ -98,7 +100,7 @@ before_filling() {
 	[[ $1 != kernel ]] || echo 1 >/sys/kernel/mm/numa/demotion_enabled
 }
 
-# prepare CONTENDER [cold]
+# prepare CONTENDER
 prepare() {
 	case $1 in
 	none | kernel) ;;
@@ -109,7 +111,7 @@ prepare() {
 		insmod "$TIERD_MODULE"
 		echo 'groups: []' >tierd.yaml
 		start_tierd --config tierd.yaml
-		[[ $1 == *-cold || ${2:-} == cold ]] || warm_up "${1%-*}"
+		[[ $1 == *-cold ]] || warm_up "${1%-*}"
 		;;
 	esac
 }

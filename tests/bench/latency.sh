@@ -22,10 +22,9 @@ follow() {
 
 taskset -p 2 $$ >/dev/null
 before_filling "$contender"
+prepare "$contender"
 start_idle_neighbour 900
-client='taskset -c 0' start_redis 150000 1000 1 &
-prepare "$contender" cold
-await redis.json reads
+client='taskset -c 0' start_redis 150000 1000 1
 pages=$(vmstat pgmigrate_success)
 exec 3<redis.json
 while read -r -u 3; do :; done

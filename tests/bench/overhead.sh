@@ -30,7 +30,7 @@ measure() {
 
 taskset -p 2 $$ >/dev/null
 client='taskset -c 0' start_redis-small &
-prepare auto cold
+prepare auto-cold
 await redis.json reads
 unleash auto
 pause 10

@@ -18,13 +18,17 @@ done
 kill -HUP "$tierd_pid"
 pause $((seconds / 2))
 [[ $1 != moving ]] || kill -USR1 "${workload_pids[@]}"
-pause $((seconds / 2))
+pause $((seconds / 2 - 20))
+for _ in 1 2 3 4; do
+	pause 5
+	http /metrics
+done >metrics.txt
 for target in "${targets[@]}"; do
 	cp "t$target.json" "t$target.kept"
 done
-http /metrics >metrics.txt
 for target in "${targets[@]}"; do
-	jq -cs --argjson target "$target" --argjson gauge "$(awk "/^tierd_group_fast_access_ratio.*\"t$target\"/ { print \$NF }" metrics.txt)" \
+	gauge=$(awk "/^tierd_group_fast_access_ratio.*\"t$target\"/ { sum += \$NF; count++ } END { print sum / count }" metrics.txt)
+	jq -cs --argjson target "$target" --argjson gauge "$gauge" \
 		'{$target, $gauge, slow: (1 - (.[-20:] | map(.served[0]) | add / length)), fastMiB: map(.resident[0] * 256)}' "t$target.kept"
 done >partial.jsonl
 mv partial.jsonl result.jsonl

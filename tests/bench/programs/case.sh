@@ -20,17 +20,11 @@ esac
 group=''
 [[ $program != mixed ]] || cgroup=host/idle group='{name: host, cgroup: /host/*, split: true}'
 before_filling "$contender"
-start_idle_neighbour "$neighbour_mib"
-if $late; then
-	prepare "$contender" cold
-	unleash "$contender"
-	"start_$program"
-else
-	"start_$program" &
-	loader=$!
-	prepare "$contender" cold
-	wait "$loader"
-fi
+prepare "$contender"
+pages_before=$(vmstat pgmigrate_success)
+start_idle_neighbour "${NEIGHBOUR_MIB:-$neighbour_mib}"
+! $late || unleash "$contender"
+"start_$program"
 echo "set up in $SECONDS s"
 
 start_meter
@@ -39,8 +33,8 @@ for ((second = 0; second < seconds; second++)); do
 	pause 1
 	read_meter
 done >misses.txt
-pages=$(vmstat pgmigrate_success)
-cat /proc/vmstat /proc/zoneinfo >kernel.txt
+pages=$(($(vmstat pgmigrate_success) - pages_before))
+cat /proc/vmstat /proc/zoneinfo /sys/fs/cgroup/*/memory.numa_stat >kernel.txt
 gauge=null
 if [[ -n $tierd_pid ]]; then
 	http /metrics >metrics.txt
