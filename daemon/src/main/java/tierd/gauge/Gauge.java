@@ -47,6 +47,9 @@ public final class Gauge implements Policy {
     void measured(AccessProfile profile, boolean settled);
   }
 
+  /** The profile is the mean of up to so many measurements. */
+  static final int AVERAGED = 4;
+
   private static final int LARGEST_PANEL = 256;
   private static final int SMALLEST_PANEL = 16;
   private static final long REST = 3 * SECOND;
@@ -58,7 +61,6 @@ public final class Gauge implements Policy {
   private static final int MOST_YIELDS = 12;
 
   private static final int TARGET_FAVOUR = 4;
-  private static final int AVERAGED = 4;
   private static final long LONGEST_STEADY_REST = 120 * SECOND;
 
   /**

@@ -10,6 +10,9 @@ import static tierd.host.Units.HUGE_PAGE;
  * closes most of the gap, since the policy may not pick quite the coldest; and it falls again only
  * when that has been carried out and measured. In between, and for a while after a miss, it falls
  * only for a bargain: a quarter of the memory for at most 15% of the target.
+ *
+ * <p>A program that stalls in one of the gauge's short windows seems to have fewer fast accesses.
+ * So a miss without more slow accesses a second has to outlast the gauge's average.
  */
 public final class TargetLimit {
   private static final double AIM = 0.85;
@@ -26,10 +29,14 @@ public final class TargetLimit {
 
   private static final int MOST_PATIENCE = 128;
 
+  private static final double MORE_SLOW_ACCESSES = 1.25;
+
   private long limit = Long.MAX_VALUE;
   private int patience = FIRST_PATIENCE;
   private int sinceMiss = Integer.MAX_VALUE / 2;
   private boolean hasFallen;
+  private double slowRateWhenMet;
+  private int missesInARow;
 
   /** Returns {@code Long.MAX_VALUE} until the target has been met once. */
   public long bytes() {
@@ -40,6 +47,13 @@ public final class TargetLimit {
   public void learn(AccessProfile profile, boolean settled, double target, long fastBytes) {
     double slow = profile.slowShare();
     long leastStep = Math.max(HUGE_PAGE, (long) (LEAST_STEP * fastBytes));
+    double slowRate = slow * profile.rate();
+    missesInARow = slow > target ? missesInARow + 1 : 0;
+    if (missesInARow == 0) {
+      slowRateWhenMet = slowRate;
+    } else if (missesInARow <= Gauge.AVERAGED && slowRate < MORE_SLOW_ACCESSES * slowRateWhenMet) {
+      return;
+    }
     if (slow > target) {
       limit =
           Math.max(

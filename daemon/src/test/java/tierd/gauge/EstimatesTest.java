@@ -83,4 +83,23 @@ class EstimatesTest {
     limit.learn(profile(17), false, 0.1, 50 * GIB);
     assertThat(limit.bytes()).isCloseTo(55 * GIB, withinPercentage(1e-3));
   }
+
+  @Test
+  void aMissWithNoMoreSlowAccessesHasToLast() {
+    AccessProfile stalled =
+        new AccessProfile(
+            List.of(
+                new AccessProfile.Part(true, 90.0 * GIB, 41, false),
+                new AccessProfile.Part(false, 10.0 * GIB, 9, false)),
+            0);
+    TargetLimit limit = new TargetLimit();
+    limit.learn(profile(9), true, 0.1, 10 * GIB);
+    long met = limit.bytes();
+    for (int i = 0; i < Gauge.AVERAGED; i++) {
+      limit.learn(stalled, true, 0.1, met);
+      assertThat(limit.bytes()).isEqualTo(met);
+    }
+    limit.learn(stalled, true, 0.1, met);
+    assertThat(limit.bytes()).isGreaterThan(met + 5 * GIB);
+  }
 }
