@@ -1,21 +1,11 @@
 # shellcheck shell=bash
 # For the suites that need no guest. Each prints Markdown.
-set -euo pipefail
+# shellcheck source=tables.sh
+source "$(dirname "${BASH_SOURCE[0]}")/tables.sh"
 
-project=$(realpath "$(dirname "${BASH_SOURCE[0]}")/../..")
-PATH=$project/bin:$PATH
 shopt -s nullglob
 traces=("$project"/../shared/data/traces/*)
 ((${#traces[@]})) || echo "The public traces are not in ../shared/data/traces; their rows are skipped." >&2
-
-# heading COLUMN...
-heading() {
-	printf '\n|'
-	printf ' %s |' "$@"
-	printf '\n|'
-	printf -- '---|%.0s' "$@"
-	echo
-}
 
 # row LABEL JQ_CELLS SIMULATE_OPTION...: the filter sees the list of results.
 row() {
@@ -44,13 +34,6 @@ over_seeds() {
 		done
 	done | jq -cs transpose
 }
-
-# shellcheck disable=SC2016 # These are jq's variables.
-statistics='
-	def mean: add / length;
-	def geometric: map(log) | mean | exp;
-	def digits($n): . * pow(10; $n) | round / pow(10; $n);
-	def cells: "| \(map(tostring) | join(" | ")) |";'
 
 joined() {
 	(IFS=, && echo "$*")
