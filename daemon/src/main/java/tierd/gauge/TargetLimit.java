@@ -48,13 +48,10 @@ public final class TargetLimit {
     double slow = profile.slowShare();
     long leastStep = Math.max(HUGE_PAGE, (long) (LEAST_STEP * fastBytes));
     double slowRate = slow * profile.rate();
-    missesInARow = slow > target ? missesInARow + 1 : 0;
-    if (missesInARow == 0) {
-      slowRateWhenMet = slowRate;
-    } else if (missesInARow <= Gauge.AVERAGED && slowRate < MORE_SLOW_ACCESSES * slowRateWhenMet) {
-      return;
-    }
     if (slow > target) {
+      if (++missesInARow <= Gauge.AVERAGED && slowRate < MORE_SLOW_ACCESSES * slowRateWhenMet) {
+        return;
+      }
       limit =
           Math.max(
               limit, fastBytes + Math.max(leastStep, profile.bytesToGain(slow - AIM * target)));
@@ -64,7 +61,11 @@ public final class TargetLimit {
               : Math.min(MOST_PATIENCE, (hasFallen ? 2 : 1) * patience);
       sinceMiss = 0;
       hasFallen = false;
-    } else if (settled && fastBytes - leastStep <= limit) {
+      return;
+    }
+    missesInARow = 0;
+    slowRateWhenMet = slowRate;
+    if (settled && fastBytes - leastStep <= limit) {
       boolean bold = ++sinceMiss > patience && slow < FALLS_UNDER * target;
       long loss =
           profile.bytesToLose(
