@@ -26,7 +26,6 @@ public final class Account implements Tiers {
   private List<List<Holding>> byTier = List.of();
   private List<Bid> bids = List.of();
   private List<GrowthReserve.Need> needs = List.of();
-  private long growth;
   private long idleBytes;
   private long usedSlowBytes;
   private long targetLimit = Long.MAX_VALUE;
@@ -57,7 +56,6 @@ public final class Account implements Tiers {
       IntToLongFunction held,
       IntToLongFunction pinned,
       List<ProcessSnapshot> processes) {
-    long before = residentBytes();
     if (!next.equals(ladder)) {
       openHoldings(next);
     }
@@ -67,7 +65,6 @@ public final class Account implements Tiers {
         holding.pinned = pinned.applyAsLong(holding.node);
       }
     }
-    growth += Math.max(0, residentBytes() - before);
     needs = GrowthReserve.needsOf(processes);
   }
 
@@ -125,13 +122,6 @@ public final class Account implements Tiers {
   long usedSlowBytes() {
     long most = Math.min(limit, residentBytes()) - residentBytes(0);
     return Math.max(0, Math.min(usedSlowBytes, most)) / holdings(0).size();
-  }
-
-  /** Returns by how much the group has grown since the last call. */
-  long takeGrowth() {
-    long grown = growth;
-    growth = 0;
-    return grown;
   }
 
   /** Sets the limit that {@code slow-access-target} calls for, from the next allotment on. */

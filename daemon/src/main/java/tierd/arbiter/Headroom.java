@@ -12,7 +12,7 @@ import java.util.Map;
 
 /**
  * Has idle memory leave a fast node before anyone is waiting for the room. A node should have free
- * what its groups have lately allocated, so that their next pages are born fast, plus their slow
+ * the {@link GrowthForecast} of its groups, so that their next pages are born fast, plus their slow
  * memory that is used too seldom to be worth a bid. Only memory that nobody touches is asked for,
  * and the room is promised to no one.
  */
@@ -32,32 +32,34 @@ final class Headroom {
   static final long LEAST_SHORTAGE = 8 * MIB;
 
   private final NodeBooks books;
-  private final Map<Integer, Double> growthByNode = new HashMap<>();
+  private final Map<Integer, GrowthForecast> forecasts = new HashMap<>();
 
   /** Groups also seem to grow while they are first counted, so the host's own figure bounds it. */
-  private double hostGrowth;
-
-  private long hostRoom = Long.MIN_VALUE;
-  private long followedAt;
+  private final GrowthForecast hostForecast = new GrowthForecast();
 
   Headroom(NodeBooks books) {
     this.books = books;
   }
 
-  /** Notes what has been allocated since the last census. */
+  /** Notes what has been allocated and freed since the last census. */
   void follow(List<Account> accounts, long now) {
     long memory = MEMORY + MEMORY_PER_GROUP * accounts.size();
-    double kept = Math.exp((double) (followedAt - now) / memory);
-    followedAt = now;
-    growthByNode.replaceAll((node, bytes) -> kept * bytes);
+    Map<Integer, Long> sizes = new HashMap<>();
     for (Account account : accounts) {
-      double grown = (double) account.takeGrowth();
       List<Holding> rung = account.holdings(0);
-      rung.forEach(holding -> growthByNode.merge(holding.node, grown / rung.size(), Double::sum));
+      long bytes = account.residentBytes();
+      rung.forEach(holding -> sizes.merge(holding.node, bytes / rung.size(), Long::sum));
     }
-    long room = books.nodes().stream().mapToLong(node -> books.of(node).room()).sum();
-    hostGrowth = kept * hostGrowth + (double) (hostRoom > room ? hostRoom - room : 0);
-    hostRoom = room;
+    long room = 0;
+    for (int node : books.nodes()) {
+      forecastOn(node).follow(sizes.getOrDefault(node, 0L), now, memory);
+      room += books.of(node).room();
+    }
+    hostForecast.follow(-room, now, memory);
+  }
+
+  private GrowthForecast forecastOn(int node) {
+    return forecasts.computeIfAbsent(node, unseen -> new GrowthForecast());
   }
 
   /** Says how much idle memory each group is to give up. Call it after an allotment. */
@@ -75,7 +77,7 @@ final class Headroom {
     NodeBooks.Book book = books.of(node);
     long wanted =
         Math.min(
-            (long) Math.min(hostGrowth, growthByNode.getOrDefault(node, 0.0)),
+            Math.min(hostForecast.bytes(), forecastOn(node).bytes()),
             Math.min(MOST_FOR_GROWTH, book.total() / LARGEST_PART_DIVISOR));
     wanted += holdings.stream().mapToLong(holding -> holding.account.usedSlowBytes()).sum();
     long shortage = wanted - (book.room() + book.owed - book.promised);

@@ -113,4 +113,24 @@ class SavingTest {
             "1GiB", 30, IDLE, "{name: a, start: 10s, " + fits, "{name: b, start: 22s, " + fits);
     assertThat(host.slowShares().get(22)).as("born fast").isLessThan(0.4);
   }
+
+  @Test
+  void aGroupWhoseHeatIsBriefMakesHeadroomToo() throws IOException {
+    String brief = "{name: brief, workload: 'moving:size=1200MiB:hot=16MiB:hot-share=1:period=3s'}";
+    SmallHost host = SmallHost.run("1GiB", 46, brief, jobAt(30), jobAt(42));
+    assertThat(host.result().groups().get(2).fastHitShare()).isGreaterThan(0.9);
+  }
+
+  @Test
+  void roomThatAJobHasFreedIsKeptForItsNextRun() throws IOException {
+    String rival =
+        "{name: rival, workload: 'moving:size=1200MiB:hot=64MiB:hot-share=1:period=15s'}";
+    SmallHost host = SmallHost.run("1GiB", 54, IDLE, rival, jobAt(10), jobAt(50));
+    assertThat(host.result().groups().get(3).fastHitShare()).isGreaterThan(0.8);
+  }
+
+  private static String jobAt(int second) {
+    return "{name: job%1$d, start: %1$ds, workload: 'uniform:size=100MiB:hot=4MiB:duration=2s'}"
+        .formatted(second);
+  }
 }

@@ -229,8 +229,7 @@ public final class AutoPolicy implements Policy {
   }
 
   private void offerIdle(long now) {
-    boolean backfills = planner.backfills(payback(MARGIN, lifetime.seconds()));
-    long idle = backfills ? survey.idle().idleBytes(now) : 0;
+    long idle = planner.backfills() ? survey.idle().idleBytes(now) : 0;
     context.offerIdle(idle, planner.usedSlowBytes());
     cadence.noteBackfill(idle, planner.usedSlowBytes(), planner.unlistedBytes());
   }

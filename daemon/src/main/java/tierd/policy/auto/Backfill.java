@@ -19,7 +19,8 @@ import tierd.policy.Windows;
 /**
  * Sees to it that memory in use does not wait behind memory that nobody touches. After the {@link
  * SwapPlanner}, slow units in steady use take what is left of the free room, and then that of idle
- * units. More idle units leave if the arbiter wants headroom.
+ * units. That needs heat which lasts. More idle units leave if the arbiter wants headroom, which
+ * does not: being born fast is the only help for short-lived memory.
  *
  * <p>Most pages of a store or a heap are visited too seldom to be judged alone, so a unit's pages
  * are judged together. Chance alone makes some units look used and others idle. Each kind is
@@ -90,7 +91,7 @@ final class Backfill {
     for (int size = 0; size < Windows.SIZES; size++) {
       findIdle(size);
     }
-    for (int size = 0; size < Windows.SIZES; size++) {
+    for (int size = 0; size < Windows.SIZES && payback.isLasting(); size++) {
       for (int tier = 1; tier < examination.tierCount(); tier++) {
         findUsed(size, tier, used);
       }

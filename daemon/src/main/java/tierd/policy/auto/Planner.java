@@ -103,8 +103,7 @@ final class Planner {
         backfill(
             new Backfill(examination, writer, survey.idle(), payback, leastGain, now),
             standings.get(0),
-            swaps,
-            payback);
+            swaps);
     survey.idle().learn(examination, writer::taken, now);
     if (seeksHeat) {
       usedSlowBytes = fill.unmetBytes();
@@ -122,16 +121,13 @@ final class Planner {
   }
 
   /** A periodic tracker cannot show that a unit has gone untouched. */
-  boolean backfills(Payback payback) {
-    return context.trackerPeriodNanos() == 0 && payback.isLasting();
+  boolean backfills() {
+    return context.trackerPeriodNanos() == 0;
   }
 
   private Backfill.Result backfill(
-      Backfill backfill,
-      SwapPlanner.Standing fast,
-      List<SwapPlanner.Parcel> swaps,
-      Payback payback) {
-    if (!backfills(payback)) {
+      Backfill backfill, SwapPlanner.Standing fast, List<SwapPlanner.Parcel> swaps) {
+    if (!backfills()) {
       return new Backfill.Result(List.of(), 0, List.of());
     }
     long room = fast.room();
