@@ -49,6 +49,13 @@ final class Brake {
   private double credit;
   private double slowShare;
   private long charged;
+
+  /** Whether moves may have gone unbraked since the credit was last brought up to date. */
+  private boolean wasFree;
+
+  /** The part of {@link #netDemotedBytes} that is not the first half of a swap. */
+  private long settled;
+
   private long updatedAt;
   private long waitingSince = Long.MIN_VALUE;
   private long heldAt = Long.MIN_VALUE;
@@ -73,9 +80,14 @@ final class Brake {
         : group.ledger.movedBytes(true) + group.ledger.movedBytes(false);
   }
 
+  private long netDemotedBytes() {
+    return group.ledger.movedBytes(false) - group.ledger.movedBytes(true);
+  }
+
   /** Forgives the past, for a new policy. */
   void reset() {
     measured = false;
+    settled = netDemotedBytes();
     waitingSince = Long.MIN_VALUE;
   }
 
@@ -88,7 +100,7 @@ final class Brake {
     if (!measured) {
       measured = true;
       credit = Math.max(ADVANCE_SECONDS * bytesPerSecond, grace());
-      charged = spentBytes();
+      wasFree = true;
       updatedAt = now;
       slowShare = 0;
     }
@@ -107,9 +119,16 @@ final class Brake {
   private void update(long now) {
     double most = Math.max(credit, Math.max(SAVED_SECONDS * bytesPerSecond, grace()));
     credit = Math.min(most, credit + bytesPerSecond * (now - updatedAt) / SECOND);
-    credit -= (double) (spentBytes() - charged);
+    credit += (double) (wasFree ? unfinishedSwapBytes() : charged - spentBytes());
+    wasFree = false;
     charged = spentBytes();
     updatedAt = now;
+  }
+
+  /** The first measurement can come between a swap's halves, and must not strand the second. */
+  private long unfinishedSwapBytes() {
+    long vacated = needsSavings() ? Math.max(0, netDemotedBytes() - settled) : 0;
+    return Math.min(vacated, group.plan().bytes(true));
   }
 
   /** Returns how much may move now. */
@@ -140,6 +159,7 @@ final class Brake {
   /** Notes a demotion that the group owed, which is not the policy's choice. */
   void excuse(long bytes) {
     charged += needsSavings() ? bytes : 0;
+    settled += bytes;
   }
 
   List<Reading> readings(long now) {
