@@ -300,6 +300,7 @@ public final class AutoPolicy implements Policy {
     int[] units =
         new Focus(survey, context.tiers(), queued, context.seed() + examinations)
             .including(watched, firstUnits())
+            .including(survey.sweeps().waitingUnits(), firstUnits() / 2)
             .including(
                 idleWanted > 0 ? survey.idle().idleUnits(now) : new BitSet(),
                 (int) Math.min(firstUnits() / 2, 1 + idleWanted / HUGE_PAGE))

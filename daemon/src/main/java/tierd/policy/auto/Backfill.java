@@ -31,7 +31,7 @@ import tierd.policy.Windows;
  *
  * <p>Some memory is too faint even for that, such as what is left of a unit whose busier pages are
  * fast. Untouched pages in or next to a touched unit are a kind of their own, and move if together
- * they pass the same test.
+ * they pass the same test. Units whose {@link Sweeps} recur need no test.
  */
 final class Backfill {
   private static final double MARGIN = 8;
@@ -53,6 +53,7 @@ final class Backfill {
   private final Examination examination;
   private final MoveWriter writer;
   private final IdleUnits idleUnits;
+  private final Sweeps sweeps;
   private final Payback payback;
   private final double leastGain;
   private final long now;
@@ -69,13 +70,14 @@ final class Backfill {
   Backfill(
       Examination examination,
       MoveWriter writer,
-      IdleUnits idleUnits,
+      Survey survey,
       Payback payback,
       double leastGain,
       long now) {
     this.examination = examination;
     this.writer = writer;
-    this.idleUnits = idleUnits;
+    idleUnits = survey.idle();
+    sweeps = survey.sweeps();
     this.payback = payback;
     this.leastGain = leastGain;
     this.now = now;
@@ -195,14 +197,17 @@ final class Backfill {
         isUse(size, besideRate)
             ? nearEarly.and(touchedNear(1))
             : touchedItself.and(slot -> isUse(size, ownRate) && isTouched(slot, tier, 1));
-    for (int slot : slotsOf(size).filter(steady).toArray()) {
+    IntPredicate swept = slot -> sweeps.recurs(examination.unit(slot), now);
+    for (int slot : slotsOf(size).filter(steady.or(swept)).toArray()) {
       int pages = examination.count(slot, word -> unplanned(word, tier));
       int touched =
           examination.count(slot, word -> unplanned(word, tier) & examination.touchedPages(word));
       if (pages > 0) {
         double seen = touched / (pages * examination.seconds(size) * Windows.pagesOf(size));
+        double known =
+            Math.max(touched > 0 ? seen : besideRate, swept.test(slot) ? Sweeps.LEAST_RATE : 0);
         // Equal priorities go in address order, which makes for full batches.
-        double rate = Math.scalb(1.0, Math.getExponent(touched > 0 ? seen : besideRate));
+        double rate = Math.scalb(1.0, Math.getExponent(known));
         used.add(lot(slot, tier, word -> unplanned(word, tier), rate));
       }
     }

@@ -28,6 +28,7 @@ final class IdleUnits {
   /** Counting the idle units takes a pass, which is made once a second for so many of them. */
   private static final int COUNTED_PER_SECOND = 16_384;
 
+  private final Sweeps sweeps;
   private UnitIndex index = UnitIndex.EMPTY;
   private BitSet untouched = new BitSet();
   private BitSet givenUp = new BitSet();
@@ -38,6 +39,10 @@ final class IdleUnits {
   private int regretted;
   private long idleBytes;
   private long recountAt;
+
+  IdleUnits(Sweeps sweeps) {
+    this.sweeps = sweeps;
+  }
 
   void follow(UnitIndex next) {
     untouched = next.carried(index, untouched);
@@ -57,12 +62,10 @@ final class IdleUnits {
     return (int) ((time - began) / (SECOND / 10));
   }
 
-  boolean hasUntouched() {
-    return !untouched.isEmpty();
-  }
-
   private boolean isIdle(int unit, long now) {
-    return untouched.get(unit) && sinceTenths[unit] <= tenths(now - waitNanos(now));
+    return untouched.get(unit)
+        && sinceTenths[unit] <= tenths(now - waitNanos(now))
+        && !sweeps.isRecent(unit, now);
   }
 
   /** The first examination has no past to go by, and is all the time that has been watched. */

@@ -40,14 +40,14 @@ final class Planner {
     this.focusUnits = focusUnits;
   }
 
-  /** Returns the memory in use that the last {@link Backfill} had to leave in the slow tiers. */
+  /** Returns the memory in use that waits in the slow tiers for a {@link Backfill}. */
   long usedSlowBytes() {
-    return usedSlowBytes;
+    return usedSlowBytes + survey.sweeps().waitingBytes();
   }
 
   /** Returns the part of {@link #usedSlowBytes} that it takes an examination to promote. */
   long unlistedBytes() {
-    return usedSlowBytes - waitlist.bytes();
+    return usedSlowBytes() - waitlist.bytes();
   }
 
   /** Returns whether an examination would only keep {@link #fillRoom} from its work. */
@@ -99,9 +99,10 @@ final class Planner {
     List<Cohort> all = joined(cohorts, pools.cohorts());
     double allRate = Math.max(surveyedRate, all.stream().mapToDouble(Cohort::accessRate).sum());
     double leastGain = context.crowding() > 1 ? LEAST_GAIN_IN_A_CROWD * allRate : 0;
+    survey.sweeps().learn(examination, now);
     Backfill.Result fill =
         backfill(
-            new Backfill(examination, writer, survey.idle(), payback, leastGain, now),
+            new Backfill(examination, writer, survey, payback, leastGain, now),
             standings.get(0),
             swaps);
     survey.idle().learn(examination, writer::taken, now);

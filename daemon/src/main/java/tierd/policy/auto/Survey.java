@@ -51,7 +51,8 @@ final class Survey {
   private BitSet examined = new BitSet();
   private BitSet promoted = new BitSet();
   private BitSet unfinished = new BitSet();
-  private final IdleUnits idle = new IdleUnits();
+  private final Sweeps sweeps = new Sweeps();
+  private final IdleUnits idle = new IdleUnits(sweeps);
   private final TierUse use = new TierUse();
   private long armedAt;
   private int repeats = 1;
@@ -133,6 +134,10 @@ final class Survey {
 
   IdleUnits idle() {
     return idle;
+  }
+
+  Sweeps sweeps() {
+    return sweeps;
   }
 
   TierUse use() {
@@ -227,17 +232,31 @@ final class Survey {
   }
 
   void arm(int size, long now) {
-    // Arming a huge page wipes the only sign that it has been used since the last examination.
-    if (size == Windows.HUGE && idle.hasUntouched()) {
-      probes[size].read();
-      for (int slot = 0; slot < probes[size].size(); slot++) {
-        if (PageState.has(probes[size].state(slot), PageState.ACCESSED)) {
-          idle.noteTouched(probedUnits[size][slot]);
-        }
-      }
+    if (size == Windows.HUGE && context.trackerPeriodNanos() == 0) {
+      noteHugeVisits(now);
     }
     armedAt = now;
     probes[size].arm();
+  }
+
+  /** Arming a huge page wipes the only sign that it has been used since the last look. */
+  private void noteHugeVisits(long now) {
+    Probes probed = probes[Windows.HUGE];
+    int[] units = probedUnits[Windows.HUGE];
+    probed.read();
+    for (int slot = 0; slot < probed.size(); slot++) {
+      int unit = units[slot];
+      int state = probed.state(slot);
+      boolean accessed = PageState.has(state, PageState.ACCESSED);
+      if (accessed) {
+        idle.noteTouched(unit);
+      }
+      if (slot == 0 || units[slot - 1] != unit) {
+        boolean huge = Windows.sizeOf(state) == Windows.HUGE;
+        boolean slow = context.tiers().tierOf(state) > 0;
+        sweeps.learn(unit, huge && accessed, huge && slow && mayMove(unit), now);
+      }
+    }
   }
 
   void read(int size, long now) {
@@ -331,6 +350,7 @@ final class Survey {
         (from, to, count) -> newUnbound.set(to, to + count));
     unbound = newUnbound;
     idle.follow(next);
+    sweeps.follow(next);
     index = next;
   }
 }
