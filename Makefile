@@ -76,7 +76,7 @@ lint: java-tools lab
 format: java-tools
 	$(MAVEN) --quiet spotless:apply
 
-lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/kernels/6.1/no-folios/tierd.ko build/workload build/hostile build/module-test build/kv-client build/mmap-stall build/meter.so
+lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/kernels/6.1/no-folios/tierd.ko build/workload build/hostile build/tenant build/module-test build/kv-client build/mmap-stall build/meter.so
 
 clean:
 	rm -rf build {native,agent-rl,daemon}/target
@@ -132,11 +132,12 @@ build/workload: $(wildcard tests/workload/*)
 # Static, so that moving its shared pages does not move everyone's libc.
 build/hostile: C_FLAGS += -static
 build/hostile: $(wildcard tests/hostile/*)
-build/module-test: $(wildcard tests/module/*) kernel-module/tierd_uapi.h
+build/tenant: $(wildcard tests/tenant/*)
+build/module-test: $(wildcard tests/module/*) tests/tenant/held_lock.c kernel-module/tierd_uapi.h
 build/mmap-stall: tests/bench/mmap_stall.c
 build/meter.so: C_FLAGS += -shared -fPIC
 build/meter.so: tests/lab/meter.c
-build/workload build/hostile build/module-test build/mmap-stall build/meter.so:
+build/workload build/hostile build/tenant build/module-test build/mmap-stall build/meter.so:
 	mkdir -p build && gcc $(C_FLAGS) -o $@ $(filter %.c,$^)
 
 build/kv-client: tests/bench/kv_client.c tests/workload/patterns.c

@@ -2,7 +2,11 @@
 /*
  * Page cache that nothing maps. read() sets a folio's referenced flag, with or
  * without MGLRU and on every file system, so that flag is its accessed bit.
- * Clearing it hides one access from reclaim.
+ *
+ * Reclaim protects a folio that is read while the flag is set, so a folio that
+ * had it cleared between every two reads would never be protected. Each clear
+ * of a folio but the first therefore plays the hidden read again. A folio has
+ * no spare flag for "cleared before", so a lossy table of tags remembers that.
  */
 #include <linux/file.h>
 #include <linux/magic.h>
@@ -11,7 +15,10 @@
 #include <linux/pagemap.h>
 #include <linux/random.h>
 #include <linux/shmem_fs.h>
+#include <linux/siphash.h>
+#include <linux/swap.h>
 #include <linux/uaccess.h>
+#include <linux/vmalloc.h>
 #ifdef HAVE_folio_batch_h
 #include <linux/folio_batch.h>
 #else
@@ -25,6 +32,55 @@
 
 #define STEP_BATCHES	16
 #define NODE_SAMPLES	1024
+/* The table takes a byte for so many pages: 32 MiB a TiB. */
+#define PAGES_PER_TAG	8
+#define FEWEST_TAGS	(1UL << 20)
+
+#ifndef __FMODE_NONOTIFY
+#define __FMODE_NONOTIFY 0
+#endif
+
+static u8 *cleared_tags;
+static unsigned long tag_count;
+/* Keeps kernel addresses out of ids, and users from choosing which tags collide. */
+static siphash_key_t secret;
+
+int tierd_cache_init(void)
+{
+	get_random_bytes(&secret, sizeof(secret));
+	tag_count = max(FEWEST_TAGS, totalram_pages() / PAGES_PER_TAG);
+	cleared_tags = vzalloc(tag_count);
+	return cleared_tags ? 0 : -ENOMEM;
+}
+
+void tierd_cache_exit(void)
+{
+	vfree(cleared_tags);
+}
+
+long tierd_cache_id(const struct tierd_cache *cache, u64 __user *user)
+{
+	struct inode *inode = cache->inode;
+
+	return put_user(siphash_3u64((unsigned long)inode, inode->i_ino, inode->i_generation, &secret), user);
+}
+
+long tierd_cache_open(const struct tierd_cache *cache)
+{
+	int fd = path_permission(&cache->path, MAY_READ) ?: get_unused_fd_flags(O_CLOEXEC);
+	struct file *file;
+
+	if (fd < 0)
+		return fd;
+	file = dentry_open(&cache->path, O_RDONLY | O_LARGEFILE | O_NONBLOCK | O_NOATIME | __FMODE_NONOTIFY,
+			   current_cred());
+	if (IS_ERR(file)) {
+		put_unused_fd(fd);
+		return PTR_ERR(file);
+	}
+	fd_install(fd, file);
+	return fd;
+}
 
 void tierd_cache_put(struct tierd_cache *cache)
 {
@@ -36,19 +92,40 @@ void tierd_cache_put(struct tierd_cache *cache)
 
 #ifdef HAVE_filemap_get_folios
 
-/* Moving its pages means opening it, which must not wait for a server or break a lease. */
-static bool opens_at_once(struct inode *inode)
+static bool has_lease(struct inode *inode)
 {
 	struct file_lock_context *locks = READ_ONCE(inode->i_flctx);
+
+	return locks && !list_empty_careful(&locks->flc_lease);
+}
+
+/* The caller itself has one mapping while it moves the file's pages. */
+static bool is_mapped_by_others(struct address_space *mapping)
+{
+	struct rb_node *root;
+	bool mapped;
+
+	i_mmap_lock_read(mapping);
+	root = mapping->i_mmap.rb_root.rb_node;
+	mapped = root && (root->rb_left || root->rb_right ||
+			  rb_entry(root, struct vm_area_struct, shared.rb)->vm_mm != current->mm);
+	i_mmap_unlock_read(mapping);
+	return mapped;
+}
+
+/* Moving its pages means opening it, which must not wait for a server or break a lease. */
+static bool opens_at_once(struct file *file, struct inode *inode)
+{
 	struct super_block *sb = inode->i_sb;
 
-	if (locks && !list_empty_careful(&locks->flc_lease))
+	/* Under overlayfs a program's lease is on the overlay's inode. */
+	if (has_lease(file_inode(file)) || has_lease(inode))
 		return false;
 	if (sb->s_type->fs_flags & FS_REQUIRES_DEV)
 		return sb->s_magic != FUSE_SUPER_MAGIC;
 	/* Shared memory that is mapped or bound is tiered as a segment, or not at all. */
 	if (shmem_mapping(inode->i_mapping))
-		return !mapping_mapped(inode->i_mapping) && RB_EMPTY_ROOT(&SHMEM_I(inode)->policy.root);
+		return RB_EMPTY_ROOT(&SHMEM_I(inode)->policy.root) && !is_mapped_by_others(inode->i_mapping);
 	return sb->s_magic == V9FS_MAGIC;
 }
 
@@ -60,7 +137,7 @@ int tierd_cache_get(struct tierd_cache *cache, unsigned int fd)
 	if (!file)
 		return -EBADF;
 	inode = d_is_reg(file->f_path.dentry) ? d_real_inode(file->f_path.dentry) : NULL;
-	if (inode && !IS_DAX(inode) && opens_at_once(inode)) {
+	if (inode && !IS_DAX(inode) && opens_at_once(file, inode)) {
 		cache->path = file->f_path;
 		path_get(&cache->path);
 		ihold(inode);
@@ -68,6 +145,19 @@ int tierd_cache_get(struct tierd_cache *cache, unsigned int fd)
 	}
 	fput(file);
 	return cache->inode ? 0 : -EOPNOTSUPP;
+}
+
+static void clear_referenced(struct address_space *mapping, struct folio *folio)
+{
+	/* The frame is part of it, so that a page which is evicted and read again starts afresh. */
+	u64 hash = siphash_3u64((unsigned long)mapping, folio->index, folio_pfn(folio), &secret);
+	u8 *slot = &cleared_tags[(hash >> 8) % tag_count];
+	u8 tag = (u8)hash ?: 1;
+
+	if (READ_ONCE(*slot) == tag)
+		folio_mark_accessed(folio);
+	WRITE_ONCE(*slot, tag);
+	folio_clear_referenced(folio);
 }
 
 static void visit(struct tierd_walk *walk, struct folio *folio, unsigned long start,
@@ -82,8 +172,10 @@ static void visit(struct tierd_walk *walk, struct folio *folio, unsigned long st
 	if (folio_test_referenced(folio)) {
 		state |= TIERD_ACCESSED;
 		if (walk->clear)
-			folio_clear_referenced(folio);
+			clear_referenced(walk->cache, folio);
 	}
+	if ((walk->options & TIERD_TELL_PINNED) && folio_maybe_dma_pinned(folio))
+		state |= TIERD_PINNED;
 	tierd_walk_append(walk, start, end, state);
 }
 
@@ -124,26 +216,30 @@ unsigned long tierd_cache_step(struct tierd_walk *walk, unsigned long offset,
 }
 
 /* The reference keeps reclaim off the folio, so the fault has nothing to read. */
-static void map_if_cached(struct vm_area_struct *vma, unsigned long addr)
+static bool map_if_cached(struct vm_area_struct *vma, unsigned long addr)
 {
 	pgoff_t index = vma->vm_pgoff + ((addr - vma->vm_start) >> PAGE_SHIFT);
 	struct folio *folio = filemap_get_folio(vma->vm_file->f_mapping, index);
+	bool mapped = false;
 
 	if (IS_ERR_OR_NULL(folio))
-		return;
+		return false;
 	/* Migration waits for a write, and starts one where it cannot move a dirty folio. */
 	if (folio_test_uptodate(folio) && !folio_test_writeback(folio) &&
 	    (!folio_test_dirty(folio) || vma->vm_file->f_mapping->a_ops->migrate_folio))
-		fixup_user_fault(vma->vm_mm, addr, 0, NULL);
+		mapped = !fixup_user_fault(vma->vm_mm, addr, 0, NULL);
 	folio_put(folio);
+	return mapped;
 }
 
-long tierd_map_cached(struct tierd_range __user *user)
+long tierd_map_cached(struct tierd_range __user *user, u64 __user *movable)
 {
+	DECLARE_BITMAP(mapped, PTRS_PER_PTE) = {};
 	struct mm_struct *mm = current->mm;
 	struct vm_area_struct *vma;
 	struct tierd_range range;
 	long error = -EINVAL;
+	unsigned int page;
 
 	if (copy_from_user(&range, user, sizeof(range)))
 		return -EFAULT;
@@ -156,11 +252,13 @@ long tierd_map_cached(struct tierd_range __user *user)
 	/* Without MADV_RANDOM a fault could start readahead. */
 	if (vma && vma->vm_file && range.end <= vma->vm_end && (vma->vm_flags & VM_RAND_READ) &&
 	    !(vma->vm_flags & (VM_IO | VM_PFNMAP | VM_MIXEDMAP | VM_HUGETLB))) {
-		for (; range.start < range.end; range.start += PAGE_SIZE)
-			map_if_cached(vma, range.start);
+		for (page = 0; range.start < range.end; range.start += PAGE_SIZE, page++)
+			__assign_bit(page, mapped, map_if_cached(vma, range.start));
 		error = 0;
 	}
 	mmap_read_unlock(mm);
+	if (!error && movable && copy_to_user(movable, mapped, sizeof(mapped)))
+		error = -EFAULT;
 	return error;
 }
 
@@ -178,7 +276,7 @@ unsigned long tierd_cache_step(struct tierd_walk *walk, unsigned long offset,
 	return end;
 }
 
-long tierd_map_cached(struct tierd_range __user *user)
+long tierd_map_cached(struct tierd_range __user *user, u64 __user *movable)
 {
 	return -EOPNOTSUPP;
 }

@@ -11,12 +11,14 @@
 #define head_mapping(head)	(page_folio(head)->mapping)
 #define head_pages(head)	folio_nr_pages(page_folio(head))
 #define head_is_hugetlb(head)	folio_test_hugetlb(page_folio(head))
+#define head_is_pinned(head)	folio_maybe_dma_pinned(page_folio(head))
 #define head_set_young(head)	folio_set_young(page_folio(head))
 #define head_mark_accessed(head) folio_mark_accessed(page_folio(head))
 #else
 #define head_mapping(head)	((head)->mapping)
 #define head_pages(head)	compound_nr(head)
 #define head_is_hugetlb(head)	PageHuge(head)
+#define head_is_pinned(head)	page_maybe_dma_pinned(head)
 #define head_set_young(head)	set_page_young(head)
 #define head_mark_accessed(head) mark_page_accessed(head)
 #endif

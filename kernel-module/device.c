@@ -13,6 +13,7 @@
 #include "flush.h"
 #include "guest.h"
 #include "policy.h"
+#include "release.h"
 #include "walk.h"
 
 /* Bounds on the work done in one hold of the target's mmap lock. */
@@ -23,12 +24,14 @@
 #define SCAN_BURSTS	256U
 
 #define KNOWN_FLAGS	(TIERD_CLEAR | TIERD_FLUSH | TIERD_GUEST)
+#define KNOWN_OPTIONS	(TIERD_NO_WAIT | TIERD_TELL_PINNED)
 
 /* What an open file is bound to: a process, or a file's cache. */
 struct target {
 	struct mm_struct *mm;
 	struct pid *pid;
 	struct tierd_cache cache;
+	u32 options;
 };
 
 struct sample_burst {
@@ -40,6 +43,7 @@ static int begin_request(struct tierd_walk *walk, const struct target *target, u
 {
 	walk->mm = target->mm;
 	walk->cache = target->mm ? NULL : target->cache.inode->i_mapping;
+	walk->options = READ_ONCE(target->options);
 	walk->clear = flags & TIERD_CLEAR;
 	if (!(flags & TIERD_GUEST))
 		return 0;
@@ -55,15 +59,19 @@ static void end_request(struct tierd_walk *walk, u32 flags)
 		return;
 	if (flags & TIERD_FLUSH)
 		tierd_guest_flush(walk->guest);
-	fput(walk->guest);
+	tierd_put_file(walk->guest);
 }
 
-static int begin_burst(struct mm_struct *mm)
+static int begin_burst(struct mm_struct *mm, u32 options)
 {
 	cond_resched();
 	if (fatal_signal_pending(current))
 		return -EINTR;
-	return mm ? mmap_read_lock_killable(mm) : 0;
+	if (!mm)
+		return 0;
+	if (options & TIERD_NO_WAIT)
+		return mmap_read_trylock(mm) ? 0 : -EAGAIN;
+	return mmap_read_lock_killable(mm);
 }
 
 static void end_burst(struct mm_struct *mm)
@@ -116,13 +124,15 @@ static long sample(const struct target *target, struct tierd_sample __user *user
 				   count * sizeof(u64)))
 			error = -EFAULT;
 		else
-			error = begin_burst(mm);
+			error = begin_burst(mm, walk.options);
 		if (error)
 			break;
 		for (i = 0; i < count; i++)
 			burst->states[i] = sample_one(&walk, burst->addresses[i]);
 		end_burst(mm);
-		if (copy_to_user(states + done, burst->states, count * sizeof(u32)))
+		if (walk.blocked)
+			error = -EAGAIN;
+		else if (copy_to_user(states + done, burst->states, count * sizeof(u32)))
 			error = -EFAULT;
 	}
 	end_request(&walk, request.flags);
@@ -145,6 +155,7 @@ static long scan(const struct target *target, struct tierd_scan __user *user)
 	struct tierd_run __user *runs;
 	struct tierd_scan request;
 	u32 written = 0, bursts, tables;
+	u64 first;
 	long error;
 
 	if (copy_from_user(&request, user, sizeof(request)))
@@ -155,16 +166,17 @@ static long scan(const struct target *target, struct tierd_scan __user *user)
 	if (!walk.runs)
 		return -ENOMEM;
 	runs = u64_to_user_ptr(request.runs);
+	first = request.start;
 	error = begin_request(&walk, target, request.flags);
 
 	for (bursts = 0; bursts < SCAN_BURSTS && !error &&
 	     request.start < request.end && written < request.count; bursts++) {
 		walk.count = 0;
 		walk.capacity = min(request.count - written, BURST_RUNS);
-		error = begin_burst(mm);
+		error = begin_burst(mm, walk.options);
 		if (error)
 			break;
-		for (tables = 0; tables < BURST_TABLES &&
+		for (tables = 0; tables < BURST_TABLES && !walk.blocked &&
 		     request.start < request.end && walk.count < walk.capacity;
 		     tables++)
 			request.start = step(&walk, request.start, request.end);
@@ -172,8 +184,12 @@ static long scan(const struct target *target, struct tierd_scan __user *user)
 		if (copy_to_user(runs + written, walk.runs,
 				 walk.count * sizeof(*walk.runs)))
 			error = -EFAULT;
+		else if (walk.blocked)
+			error = -EAGAIN;
 		written += walk.count;
 	}
+	if (error == -EAGAIN && request.start != first)
+		error = 0;
 	end_request(&walk, request.flags);
 	kvfree(walk.runs);
 	request.count = written;
@@ -182,14 +198,15 @@ static long scan(const struct target *target, struct tierd_scan __user *user)
 	return error;
 }
 
-static long policy(struct mm_struct *mm, struct tierd_policy __user *user)
+static long policy(const struct target *target, struct tierd_policy __user *user)
 {
+	struct mm_struct *mm = target->mm;
 	struct tierd_policy request;
 	long error;
 
 	if (copy_from_user(&request, user, sizeof(request)))
 		return -EFAULT;
-	error = begin_burst(mm);
+	error = begin_burst(mm, READ_ONCE(target->options));
 	if (error)
 		return error;
 	error = tierd_read_policy(mm, &request);
@@ -228,7 +245,7 @@ static long bind(struct file *file, unsigned long number)
 	if (target->mm) {
 		/* Pins the mm_struct, not its memory: the process stays free to exit. */
 		mmgrab(target->mm);
-		mmput(target->mm);
+		tierd_put_mm(target->mm);
 		error = cmpxchg(&file->private_data, NULL, target) ? -EBUSY : 0;
 	}
 	if (error)
@@ -267,14 +284,25 @@ static long ask_target(const struct target *target, unsigned int command, void _
 	else if (command == TIERD_IOC_SCAN)
 		result = scan(target, user);
 	else
-		result = target->mm ? policy(target->mm, user) : -ENXIO;
+		result = target->mm ? policy(target, user) : -ENXIO;
 	if (target->mm)
-		mmput(target->mm);
+		tierd_put_mm(target->mm);
 	return result;
+}
+
+static long set_options(struct target *target, unsigned long options)
+{
+	if (!target)
+		return -ENXIO;
+	if (options & ~KNOWN_OPTIONS)
+		return -EINVAL;
+	WRITE_ONCE(target->options, options);
+	return 0;
 }
 
 static long tierd_ioctl(struct file *file, unsigned int command, unsigned long arg)
 {
+	struct target *target = READ_ONCE(file->private_data);
 	void __user *user = (void __user *)arg;
 
 	switch (command) {
@@ -287,9 +315,17 @@ static long tierd_ioctl(struct file *file, unsigned int command, unsigned long a
 	case TIERD_IOC_SAMPLE:
 	case TIERD_IOC_SCAN:
 	case TIERD_IOC_POLICY:
-		return ask_target(READ_ONCE(file->private_data), command, user);
+		return ask_target(target, command, user);
+	case TIERD_IOC_OPTIONS:
+		return set_options(target, arg);
+	case TIERD_IOC_CACHE_ID:
+		return target && !target->mm ? tierd_cache_id(&target->cache, user) : -ENXIO;
+	case TIERD_IOC_OPEN_CACHE:
+		return target && !target->mm ? tierd_cache_open(&target->cache) : -ENXIO;
 	case TIERD_IOC_MAP_CACHED:
-		return tierd_map_cached(user);
+		return tierd_map_cached(user, NULL);
+	case TIERD_IOC_MAP_MOVABLE:
+		return tierd_map_cached(user, user + offsetof(struct tierd_movable, pages));
 	case TIERD_IOC_IDLE_CACHE:
 		return tierd_sample_idle_cache(user);
 	default:
@@ -326,7 +362,29 @@ static struct miscdevice tierd_device = {
 	.mode = 0600,
 	.fops = &tierd_operations,
 };
-module_misc_device(tierd_device);
+
+static int __init tierd_init(void)
+{
+	int error = tierd_release_init();
+
+	if (error)
+		return error;
+	error = tierd_cache_init() ?: misc_register(&tierd_device);
+	if (error) {
+		tierd_cache_exit();
+		tierd_release_exit();
+	}
+	return error;
+}
+module_init(tierd_init);
+
+static void __exit tierd_exit(void)
+{
+	misc_deregister(&tierd_device);
+	tierd_cache_exit();
+	tierd_release_exit();
+}
+module_exit(tierd_exit);
 
 MODULE_DESCRIPTION("Page-table accessed bits for the tierd memory daemon");
 MODULE_LICENSE("GPL");

@@ -30,10 +30,28 @@ static void flush_if_current(void *mm)
 		invpcid_flush_single_context((cr3 & PCID_MASK) | USER_PCID);
 }
 
+#ifdef HAVE_cpu_tlbstate_shared
+/* The kernel exports this, and its header hides it from modules. */
+struct tlb_state_shared {
+	bool is_lazy;
+};
+DECLARE_PER_CPU_SHARED_ALIGNED(struct tlb_state_shared, cpu_tlbstate_shared);
+#endif
+
+/* A CPU that idles or runs a kernel thread checks tlb_gen before it returns to the process. */
+static bool may_run_process(int cpu, void *mm)
+{
+#ifdef HAVE_cpu_tlbstate_shared
+	return !per_cpu(cpu_tlbstate_shared.is_lazy, cpu);
+#else
+	return true;
+#endif
+}
+
 void tierd_flush(struct mm_struct *mm)
 {
 	/* A CPU that has switched away keeps its entries until it returns and finds this changed. */
 	atomic64_inc_return(&mm->context.tlb_gen);
 	if (!boot_cpu_has(X86_FEATURE_XENPV))
-		on_each_cpu_mask(mm_cpumask(mm), flush_if_current, mm, true);
+		on_each_cpu_cond_mask(may_run_process, flush_if_current, mm, true, mm_cpumask(mm));
 }

@@ -7,30 +7,44 @@
  */
 #include <linux/fdtable.h>
 #include <linux/file.h>
+#include <linux/magic.h>
 #include <linux/module.h>
 #include <linux/sched/task.h>
 
 #include "guest.h"
+#include "release.h"
 
 #if IS_ENABLED(CONFIG_KVM)
 #include <linux/kvm_host.h>
 
+/* The search holds a spinlock, and a process can have millions of files. */
+#define DESCRIPTORS_SEARCHED	4096
+
 struct search {
-	bool (*is_vm)(struct file *file);
 	struct file *found;
+	bool several;
 };
 
-/* Returns non-zero, which ends the search, at a second VM. */
+/* Only the kernel names an anonymous inode's files. Not every kernel has file_is_kvm(). */
+static bool is_vm(struct file *file)
+{
+	return file_inode(file)->i_sb->s_magic == ANON_INODE_FS_MAGIC &&
+	       !strcmp(file->f_path.dentry->d_name.name, "kvm-vm");
+}
+
+/* Returns non-zero to end the search. */
 static int consider(const void *context, struct file *file, unsigned int fd)
 {
 	struct search *search = (struct search *)context;
 
-	if (file == search->found || !search->is_vm(file))
-		return 0;
-	if (search->found)
+	if (fd >= DESCRIPTORS_SEARCHED)
 		return 1;
-	search->found = get_file(file);
-	return 0;
+	if (file == search->found || !is_vm(file))
+		return 0;
+	search->several = search->found;
+	if (!search->several)
+		search->found = get_file(file);
+	return search->several;
 }
 
 /**
@@ -38,34 +52,30 @@ static int consider(const void *context, struct file *file, unsigned int fd)
  * @pid: the process, whose open files are searched
  * @mm: its address space, which the caller keeps in use
  *
- * Return: the VM's file, to be released with fput(), or NULL.
+ * Return: the VM's file, to be released with tierd_put_file(), or NULL.
  */
 struct file *tierd_guest_get(struct pid *pid, struct mm_struct *mm)
 {
-	struct search search = { .is_vm = symbol_get(file_is_kvm) };
+	struct search search = {};
 	struct task_struct *task;
-	bool several = false;
 	struct kvm *kvm;
 
-	if (!search.is_vm)
-		return NULL;
 	task = get_pid_task(pid, PIDTYPE_PID);
 	if (task) {
 		task_lock(task);
-		several = iterate_fd(task->files, 0, consider, &search);
+		iterate_fd(task->files, 0, consider, &search);
 		task_unlock(task);
 		put_task_struct(task);
 	}
-	symbol_put(file_is_kvm);
 	if (!search.found)
 		return NULL;
 
 	/* The second test also catches a KVM that was built from other headers. */
 	kvm = search.found->private_data;
-	if (!several && kvm->mm == mm && kvm->mmu_notifier.mm == mm &&
+	if (!search.several && kvm->mm == mm && kvm->mmu_notifier.mm == mm &&
 	    kvm->mmu_notifier.ops->clear_young)
 		return search.found;
-	fput(search.found);
+	tierd_put_file(search.found);
 	return NULL;
 }
 

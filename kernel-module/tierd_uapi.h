@@ -16,8 +16,8 @@
 #define TIERD_FLUSH		(1U << 1)	/* then flush the process's TLB entries */
 /*
  * Count the accesses of the process's KVM guest too. The request fails with
- * ENODEV unless the process has exactly one VM open, and with EINVAL on a
- * module that is older than this flag.
+ * ENODEV unless the process has exactly one VM among its first 4096
+ * descriptors, and with EINVAL on a module that is older than this flag.
  */
 #define TIERD_GUEST		(1U << 8)
 
@@ -27,7 +27,16 @@
 #define TIERD_SHARED		(1U << 2)	/* mapped more than once */
 #define TIERD_SIZE_2M		(1U << 3)
 #define TIERD_SIZE_1G		(1U << 4)
+#define TIERD_PINNED		(1U << 5)	/* a device or a secure VM holds it in place */
 #define TIERD_NODE_SHIFT	16
+
+/* Options of an open file. */
+/*
+ * Fail with EAGAIN instead of waiting for a lock of the process. A sample may
+ * then have cleared some bits. A scan that has made progress returns that.
+ */
+#define TIERD_NO_WAIT		(1U << 0)
+#define TIERD_TELL_PINNED	(1U << 1)	/* without it, no state has TIERD_PINNED */
 
 struct tierd_sample {
 	__u64 addresses;	/* in: __u64[count] */
@@ -72,6 +81,11 @@ struct tierd_range {
 	__u64 end;
 };
 
+struct tierd_movable {
+	struct tierd_range range;	/* in */
+	__u64 pages[8];		/* out: a bit for each page of the range that may be moved */
+};
+
 /* A random sample of a node's pages. */
 struct tierd_idle_cache {
 	__u32 node;		/* in */
@@ -107,5 +121,20 @@ struct tierd_idle_cache {
 /* Maps the pages of the range that are cached, and never reads one in. */
 #define TIERD_IOC_MAP_CACHED	_IOW(TIERD_IOC_MAGIC, 6, struct tierd_range)
 #define TIERD_IOC_IDLE_CACHE	_IOWR(TIERD_IOC_MAGIC, 7, struct tierd_idle_cache)
+/*
+ * Replaces the options of a bound file with those passed by value. A module
+ * that is older than this request fails it, and those below, with ENOTTY.
+ */
+#define TIERD_IOC_OPTIONS	_IO(TIERD_IOC_MAGIC, 8)
+/* Gives a number that is equal for all paths to the bound cache, through overlayfs too. */
+#define TIERD_IOC_CACHE_ID	_IOR(TIERD_IOC_MAGIC, 9, __u64)
+/*
+ * Opens the bound file for reading, if the caller may, and returns the
+ * descriptor. Its access time stays, and IMA does not hash it. Up to Linux
+ * 6.13, fanotify and inotify do not hear of it.
+ */
+#define TIERD_IOC_OPEN_CACHE	_IO(TIERD_IOC_MAGIC, 10)
+/* Like MAP_CACHED, and says which pages can move without I/O. A fault also maps its neighbours. */
+#define TIERD_IOC_MAP_MOVABLE	_IOWR(TIERD_IOC_MAGIC, 11, struct tierd_movable)
 
 #endif

@@ -45,7 +45,7 @@ void tierd_walk_append(struct tierd_walk *walk, unsigned long addr,
 static void collect_guest_access(struct tierd_walk *walk, void *entry, u32 size,
 				 unsigned long addr)
 {
-	unsigned long bytes = size == TIERD_SIZE_1G ? PUD_SIZE : size ? PMD_SIZE : PAGE_SIZE;
+	unsigned long bytes = size ? PMD_SIZE : PAGE_SIZE;
 
 	addr = round_down(addr, bytes);
 	if (tierd_guest_clear_young(walk->guest, addr, addr + bytes))
@@ -81,7 +81,8 @@ static void visit(struct tierd_walk *walk, void *entry, unsigned int entries,
 	if (!head_mapping(head) || is_zone_device_page(head))
 		return;
 
-	if (walk->guest)
+	/* KVM would walk up to 262,144 entries under its lock, for a page that never moves. */
+	if (walk->guest && size != TIERD_SIZE_1G)
 		collect_guest_access(walk, entry, size, addr);
 	if (take_accessed(walk, entry, entries)) {
 		state |= TIERD_ACCESSED;
@@ -95,6 +96,8 @@ static void visit(struct tierd_walk *walk, void *entry, unsigned int entries,
 	}
 	if (mapped_shared(page))
 		state |= TIERD_SHARED;
+	if ((walk->options & TIERD_TELL_PINNED) && head_is_pinned(head))
+		state |= TIERD_PINNED;
 	tierd_walk_append(walk, addr, end, state | page_to_nid(head) << TIERD_NODE_SHIFT);
 }
 
@@ -210,7 +213,7 @@ static unsigned long walk_tables(struct tierd_walk *walk, unsigned long addr,
  *
  * The caller holds the mmap read lock.
  *
- * Return: where to resume, always past @addr.
+ * Return: where to resume, past @addr unless it sets walk->blocked.
  */
 unsigned long tierd_walk_step(struct tierd_walk *walk, unsigned long addr,
 			      unsigned long end)
@@ -228,7 +231,12 @@ unsigned long tierd_walk_step(struct tierd_walk *walk, unsigned long addr,
 		return walk_tables(walk, addr, end);
 
 	/* Keeps a PMD table shared with another process from being unshared. */
-	i_mmap_lock_read(vma->vm_file->f_mapping);
+	if (!(walk->options & TIERD_NO_WAIT)) {
+		i_mmap_lock_read(vma->vm_file->f_mapping);
+	} else if (!i_mmap_trylock_read(vma->vm_file->f_mapping)) {
+		walk->blocked = true;
+		return addr;
+	}
 	addr = walk_tables(walk, addr, end);
 	i_mmap_unlock_read(vma->vm_file->f_mapping);
 	return addr;

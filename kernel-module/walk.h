@@ -14,7 +14,9 @@ struct tierd_walk {
 	struct tierd_run *runs;
 	unsigned int count;
 	unsigned int capacity;
+	u32 options;
 	bool clear;
+	bool blocked;		/* a step made no progress, since it would have had to wait */
 };
 
 void tierd_walk_append(struct tierd_walk *walk, unsigned long addr,

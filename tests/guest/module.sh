@@ -25,9 +25,28 @@ check "the ABI behaves as its header says" "$PROJECT/build/module-test" contract
 check "random requests against a changing target do no harm" "$PROJECT/build/module-test" fuzz "${FUZZ_SECONDS:-8}"
 
 mount_disk /mnt 64M
+check "it reports pinned pages, and need not wait for a held lock" "$PROJECT/build/module-test" options /mnt
 check "so do the requests about page cache" "$PROJECT/build/module-test" cache /mnt
 check "even while the file is cut and rewritten" "$PROJECT/build/module-test" fuzz-cache /mnt $((${FUZZ_SECONDS:-8} / 4))
-check "and they leave its mount free" umount /mnt
+mkdir -p /mnt/image /run/{empty,one,other}
+echo data >/mnt/image/file
+for container in one other; do
+	mount -t overlay -o lowerdir=/mnt/image:/run/empty overlay /run/$container
+done
+check "a file under two overlays is one cache" "$PROJECT/build/module-test" same-cache /run/{one,other}/file
+umount /run/{one,other}
+
+# refaults CLEARS
+refaults() {
+	mkdir "$(cgroup_dir "reader$1")"
+	echo 48M >"$(cgroup_dir "reader$1")/memory.max"
+	(exec_in "reader$1" "$PROJECT/build/module-test" refaults /mnt "$1")
+}
+unwatched=$(refaults 0) watched=$(refaults 1)
+check "clearing hides no read from reclaim: $watched pages were evicted, and $unwatched without" \
+	test "$watched" -le $((unwatched + 200))
+# Address spaces that the module held last are released by a worker.
+check "and they leave its mount free" wait_for 5 umount /mnt
 
 live_mms() {
 	echo 1 >/sys/kernel/slab/mm_struct/shrink

@@ -2,6 +2,8 @@
 /* The promises about page cache, on a file in the given directory, and random requests about it. */
 #include "module_test.h"
 
+#include <sys/inotify.h>
+
 #define FILE_PAGES 1024
 
 static int create(const char *directory)
@@ -16,7 +18,7 @@ static int create(const char *directory)
 	return file;
 }
 
-static int bind_cache(int file)
+int bind_cache(int file)
 {
 	int fd = open("/dev/tierd", O_RDONLY | O_CLOEXEC);
 
@@ -50,10 +52,68 @@ static int node_of(char *page)
 	return status;
 }
 
+static void check_quiet_open(int file, int bound)
+{
+	int watcher = inotify_init1(IN_NONBLOCK), opened;
+	char path[64], event[256];
+
+	sprintf(path, "/proc/self/fd/%d", file);
+	EXPECT(inotify_add_watch(watcher, path, IN_OPEN) >= 0);
+	opened = ioctl(bound, TIERD_IOC_OPEN_CACHE);
+	EXPECT(opened >= 0 && (fcntl(opened, F_GETFL) & (O_ACCMODE | O_NOATIME)) == (O_RDONLY | O_NOATIME));
+	EXPECT(read(watcher, event, sizeof(event)) < 0 && errno == EAGAIN);
+	close(opened);
+	close(open(path, O_RDONLY));
+	EXPECT(read(watcher, event, sizeof(event)) > 0);
+	close(watcher);
+
+	/* The file is root's, and no capability to override that is left. */
+	EXPECT(seteuid(65534) == 0 && ioctl(bound, TIERD_IOC_OPEN_CACHE) < 0 && errno == EACCES && seteuid(0) == 0);
+}
+
+/* Shared memory that the caller maps, to move it, is still cache. Mapped by another, it is not. */
+static void check_own_mapping(void)
+{
+	int file = memfd_create("cache", 0), bound;
+	char *view;
+	pid_t child;
+
+	EXPECT(write(file, "x", 1) == 1);
+	view = mmap(NULL, PAGE, PROT_READ, MAP_SHARED, file, 0);
+	EXPECT((bound = bind_cache(file)) >= 0);
+	child = fork();
+	if (!child)
+		pause();
+	munmap(view, PAGE);
+	EXPECT(bind_cache(file) == -EOPNOTSUPP);
+	kill(child, SIGKILL);
+	waitpid(child, NULL, 0);
+	close(bound);
+}
+
+static uint64_t cache_id(int file)
+{
+	uint64_t id;
+
+	EXPECT(ioctl(bind_cache(file), TIERD_IOC_CACHE_ID, &id) == 0);
+	return id;
+}
+
+/* The two paths lead through different overlays to one file. */
+void check_same_cache(const char *one, const char *other)
+{
+	int file = open(one, O_RDONLY);
+
+	EXPECT(cache_id(file) == cache_id(open(other, O_PATH)));
+	EXPECT(cache_id(file) != cache_id(memfd_create("another", 0)));
+	EXPECT(fcntl(file, F_SETLEASE, F_RDLCK) == 0 && bind_cache(file) == -EOPNOTSUPP);
+}
+
 void check_cache(const char *directory)
 {
 	struct tierd_idle_cache idle = { .node = 0 }, no_node = { .node = 9999 };
 	int file = create(directory), bound = bind_cache(file);
+	struct tierd_movable movable;
 	char *view, byte;
 
 	/* Three reads, since without MGLRU the second trades the flag for the active list. */
@@ -64,6 +124,7 @@ void check_cache(const char *directory)
 	EXPECT(pread(file, &byte, 1, 0) == 1);
 	EXPECT(state_of(bound, 0, 0) == (TIERD_PRESENT | TIERD_ACCESSED));
 	EXPECT(state_of(bound, FILE_PAGES * PAGE, 0) == 0);
+	state_of(bound, 0, TIERD_CLEAR);
 
 	EXPECT(posix_fadvise(file, HUGE, HUGE, POSIX_FADV_DONTNEED) == 0);
 	EXPECT(state_of(bound, HUGE + HUGE / 2, 0) == 0);
@@ -74,7 +135,14 @@ void check_cache(const char *directory)
 	EXPECT(!map_cached(bound, view, HUGE) && !map_cached(bound, view + HUGE, HUGE));
 	EXPECT(node_of(view) >= 0 && state_of(bound, 0, 0) == 0);
 	EXPECT(node_of(view + HUGE + HUGE / 2) < 0 && state_of(bound, HUGE + HUGE / 2, 0) == 0);
+	movable.range = (struct tierd_range){ (uintptr_t)view + HUGE / 2, (uintptr_t)view + HUGE + HUGE / 2 };
+	EXPECT(ioctl(bound, TIERD_IOC_MAP_MOVABLE, &movable) == 0 && movable.pages[0] == ~0ULL && !movable.pages[7]);
+	/* As the daemon does: before Linux 6.3, unmapping would otherwise count as a read. */
+	EXPECT(madvise(view, 2 * HUGE, MADV_SEQUENTIAL) == 0);
 	munmap(view, 2 * HUGE);
+	EXPECT(state_of(bound, 0, 0) == TIERD_PRESENT);
+	check_quiet_open(file, bound);
+	check_own_mapping();
 
 	EXPECT(ioctl(bound, TIERD_IOC_IDLE_CACHE, &idle) == 0 && idle.idle < idle.sampled);
 	EXPECT(ioctl(bound, TIERD_IOC_IDLE_CACHE, &no_node) && errno == ENODEV);

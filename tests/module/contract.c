@@ -7,15 +7,6 @@
 
 static int self;
 
-static long sample_in(int fd, const volatile void *page, uint32_t flags)
-{
-	uint64_t address = (uintptr_t)page;
-	uint32_t state;
-	struct tierd_sample request = { (uintptr_t)&address, (uintptr_t)&state, 1, flags };
-
-	return ioctl(fd, TIERD_IOC_SAMPLE, &request) ? -errno : (long)state;
-}
-
 static long sample(const volatile void *page, uint32_t flags)
 {
 	return sample_in(self, page, flags);

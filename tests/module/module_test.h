@@ -32,7 +32,12 @@
 	} while (0)
 
 int bind_to(pid_t pid);
+int bind_cache(int file);
+long sample_in(int fd, const volatile void *page, uint32_t flags);
 void check_contract(void);
+void check_options(const char *directory);
+void check_same_cache(const char *one, const char *other);
+void count_refaults(const char *directory, int clears);
 void check_released_client(void);
 void check_cache(const char *directory);
 void fuzz(int seconds);
