@@ -7,15 +7,21 @@ import static tierd.host.Units.SECOND;
  * one slow read cannot silence it for long.
  */
 final class Chore {
-  private static final double MOST_SAVED = 30.0 * SECOND;
+  private static final long USUALLY_SAVED = 30 * SECOND;
   private static final double MOST_OWED = 120.0 * SECOND;
 
   private final double share;
+  private final double mostSaved;
   private double creditNanos = Double.MAX_VALUE;
   private long earnedAt;
 
   Chore(double share) {
+    this(share, USUALLY_SAVED);
+  }
+
+  Chore(double share, long mostSavedNanos) {
     this.share = share;
+    mostSaved = (double) mostSavedNanos;
   }
 
   /** {@code coreShare} is what all the chores together may use. */
@@ -23,7 +29,7 @@ final class Chore {
     double rate = share * coreShare;
     creditNanos =
         Math.min(
-            rate * MOST_SAVED, Math.max(-rate * MOST_OWED, creditNanos) + rate * (now - earnedAt));
+            rate * mostSaved, Math.max(-rate * MOST_OWED, creditNanos) + rate * (now - earnedAt));
     earnedAt = now;
   }
 

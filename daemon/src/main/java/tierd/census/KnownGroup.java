@@ -2,6 +2,7 @@ package tierd.census;
 
 import static tierd.host.Units.GIB;
 import static tierd.host.Units.MIB;
+import static tierd.host.Units.SECOND;
 
 import java.util.Collection;
 import java.util.Comparator;
@@ -13,6 +14,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tierd.host.Census;
 import tierd.host.ProcessSnapshot;
@@ -30,6 +32,10 @@ final class KnownGroup {
   final Map<Integer, KnownProcess> processes = new TreeMap<>();
   ProcessSource.Roll roll;
 
+  /** What reading its new and changed processes may cost. It saves up for a large first count. */
+  final Chore readings = new Chore(1, 600 * SECOND);
+
+  private long footprint = -1;
   private final HomeNodes homes = new HomeNodes();
   private final Map<String, KnownProcess> segmentCounters = new HashMap<>();
   private Map<Integer, Double> coresByNode = Map.of();
@@ -46,11 +52,28 @@ final class KnownGroup {
   void markChanged() {
     members = null;
     objects = null;
+    footprint = -1;
     loadChanged = true;
   }
 
   void markLoadChanged() {
     loadChanged = true;
+  }
+
+  long footprint() {
+    if (footprint < 0) {
+      footprint = processes.values().stream().mapToLong(KnownProcess::footprint).sum();
+    }
+    return footprint;
+  }
+
+  /**
+   * Resident sizes count a page once for each mapping of it, so the charge is the better figure.
+   */
+  long memoryBytes() {
+    return hasCharge()
+        ? roll.chargedBytes()
+        : processes.values().stream().mapToLong(KnownProcess::residentBytes).sum();
   }
 
   boolean hasCharge() {
@@ -115,7 +138,9 @@ final class KnownGroup {
   }
 
   /** {@code heirs} hears of processes that must be read again to count a segment. */
-  Census.Members members(long now, Set<String> ownObjects, Consumer<KnownProcess> heirs) {
+  Census.Members members(
+      long now, Set<String> ownObjects, List<String> skips, Consumer<KnownProcess> heirs) {
+    List<String> notes = Stream.concat(roll.notes().stream(), skips.stream()).toList();
     if (loadChanged) {
       loadChanged = false;
       coresByNode = coresByNode(processes.values());
@@ -126,7 +151,7 @@ final class KnownGroup {
         || !members.homeNodes().equals(homes.all())
         || !members.ownObjects().equals(ownObjects)
         || !members.selector().equals(roll.selector())
-        || !members.notes().equals(roll.notes())) {
+        || !members.notes().equals(notes)) {
       handOverSegments(heirs);
       members =
           new Census.Members(
@@ -137,7 +162,7 @@ final class KnownGroup {
                   .map(KnownProcess::snapshot)
                   .filter(Objects::nonNull)
                   .toList(),
-              roll.notes(),
+              notes,
               homes.all(),
               ownObjects);
     }

@@ -1,5 +1,7 @@
 package tierd.census;
 
+import static tierd.host.Units.SECOND;
+
 import java.util.BitSet;
 import java.util.List;
 import java.util.Objects;
@@ -8,6 +10,8 @@ import org.jspecify.annotations.Nullable;
 import tierd.host.Mapping;
 import tierd.host.MemoryLayout;
 import tierd.host.ProcessSnapshot;
+import tierd.host.internal.SkippedException;
+import tierd.text.Text;
 
 /**
  * What the census has learned of one process. Each method that reads marks its group as changed.
@@ -20,6 +24,9 @@ final class KnownProcess {
   private static final double URGENT_CHANGE = 0.25;
 
   private static final int REST_FACTOR = 100;
+
+  private static final long WAIT_IF_STUCK = 2 * SECOND;
+  private static final long WAIT_IF_TOO_LARGE = 60 * SECOND;
 
   final int pid;
   final ThreadLoad load = new ThreadLoad();
@@ -37,6 +44,12 @@ final class KnownProcess {
   private List<String> objects = List.of();
   private long readAt;
   private long readingNanos;
+  private long footprint;
+
+  /** Why it is too large to follow, or nothing. */
+  private String excess = "";
+
+  private long skippedUntil = Long.MIN_VALUE;
 
   KnownProcess(int pid, KnownGroup group, ProcessSource source) {
     this.pid = pid;
@@ -60,16 +73,47 @@ final class KnownProcess {
   }
 
   long trustedUntil() {
-    return snapshot == null ? Long.MAX_VALUE : reader.trustedUntil();
+    return snapshot == null ? Long.MAX_VALUE : Math.max(skippedUntil, reader.trustedUntil());
+  }
+
+  /** Returns about how much of tierd's heap it takes. */
+  long footprint() {
+    return snapshot == null ? 0 : footprint;
+  }
+
+  boolean isSkipped() {
+    return source.nanos() < skippedUntil;
+  }
+
+  String excess() {
+    return excess;
+  }
+
+  String title() {
+    return (pid < 0 ? "file" : "process " + pid)
+        + (vitals == null ? "" : " " + Text.quote(vitals.name()));
+  }
+
+  /** Leaves it alone for a while. What is known of it stands, unless that is too much. */
+  void skip(SkippedException cause) {
+    skippedUntil = source.nanos() + (cause.isStuck() ? WAIT_IF_STUCK : WAIT_IF_TOO_LARGE);
+    if (!cause.isStuck()) {
+      excess = String.valueOf(cause.getMessage());
+      forgetLayout();
+    }
+  }
+
+  private void forgetLayout() {
+    snapshot = null;
+    vitalsAtReading = null;
+    reader = new LayoutReader(source);
+    group.markChanged();
   }
 
   void readVitals() {
     vitals = source.vitals(pid);
     if (snapshot != null && (vitals == null || !vitals.id().equals(snapshot.id()))) {
-      snapshot = null;
-      vitalsAtReading = null;
-      reader = new LayoutReader(source);
-      group.markChanged();
+      forgetLayout();
     }
   }
 
@@ -139,6 +183,8 @@ final class KnownProcess {
               .map(Mapping.Segment::object)
               .distinct()
               .toList();
+      footprint = Footprints.of(layout);
+      excess = "";
       snapshot = new ProcessSnapshot(vitals.id(), vitals.name(), allowedNodes, layout);
       group.markChanged();
     }

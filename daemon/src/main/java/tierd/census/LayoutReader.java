@@ -28,7 +28,13 @@ final class LayoutReader {
   /** 0.5 ms to walk. */
   private static final long SMALLEST_SLICE = 256 * MIB;
 
+  /** Of all a process's address space, beyond one for each VMA. A small process has few to walk. */
   private static final int MOST_SLICES = 4096;
+
+  private static final int MOST_SLICES_IF_SMALL = 128;
+
+  /** A process can have page tables without pages, and then only seems small. */
+  private static final long LONGEST_WHOLE_COUNT = SECOND / 2;
 
   /** Up to this size, walking is about as quick as probing. */
   private static final long ALWAYS_WALKED = 4 * MIB;
@@ -85,17 +91,20 @@ final class LayoutReader {
       List<ProcessSource.Region> regions = memory.regions();
       double cost =
           (double) (source.cpuNanos() - cpuBefore) + WALK_NANOS_PER_BYTE * vitals.residentBytes();
+      boolean small = vitals.residentBytes() <= SMALL_PROCESS;
       Reading reading =
           new Reading(
               memory,
               changed,
-              !hurried && vitals.residentBytes() <= SMALL_PROCESS,
+              small && !hurried ? source.cpuNanos() + LONGEST_WHOLE_COUNT : Long.MIN_VALUE,
               cpuDeadline,
-              Math.max(SHORTEST_TRUST, (long) (TRUST_FACTOR * cost)));
+              Math.max(SHORTEST_TRUST, (long) (TRUST_FACTOR * cost)),
+              sliceBytes(regions, small ? MOST_SLICES_IF_SMALL : MOST_SLICES));
       regions.forEach(region -> reading.add(region, countsSegment));
-      slices = List.copyOf(reading.fresh);
+      // A small process is counted afresh each time, so its empty slices need not be kept.
+      slices = reading.fresh.stream().filter(slice -> !small || slice.residentBytes() > 0).toList();
       trustedUntil =
-          slices.stream()
+          reading.fresh.stream()
               .mapToLong(Slice::trustedUntil)
               .reduce(source.nanos() + reading.trustNanos, Math::min);
       return MemoryLayout.of(
@@ -108,6 +117,11 @@ final class LayoutReader {
               .max(Comparator.naturalOrder())
               .orElse(OtherUser.NONE));
     }
+  }
+
+  private static long sliceBytes(List<ProcessSource.Region> regions, int mostSlices) {
+    double span = regions.stream().mapToDouble(region -> (double) region.mapping().bytes()).sum();
+    return Math.max(SMALLEST_SLICE, Long.highestOneBit((long) (2 * span / mostSlices)));
   }
 
   private @Nullable Slice previous(Mapping range) {
@@ -125,23 +139,27 @@ final class LayoutReader {
   private final class Reading {
     private final ProcessSource.Memory memory;
     private final boolean changed;
-    private final boolean small;
+    private final long countsAllUntil;
     private final long cpuDeadline;
     private final long trustNanos;
+    private final long step;
     private final List<Slice> fresh = new ArrayList<>();
     private final List<Mapping> mappings = new ArrayList<>();
     private final List<MemoryLayout.Growth> growths = new ArrayList<>();
+    private int populatedRanges;
     private boolean hasWalked;
 
     Reading(
         ProcessSource.Memory memory,
         boolean changed,
-        boolean small,
+        long countsAllUntil,
         long cpuDeadline,
-        long trustNanos) {
+        long trustNanos,
+        long step) {
       this.memory = memory;
       this.changed = changed;
-      this.small = small;
+      this.countsAllUntil = countsAllUntil;
+      this.step = step;
       this.cpuDeadline = cpuDeadline;
       this.trustNanos = trustNanos;
     }
@@ -179,10 +197,12 @@ final class LayoutReader {
       if (counted != null) {
         return List.of(countedByKernel(region, counted));
       }
-      long step = Math.max(SMALLEST_SLICE, Long.highestOneBit(2 * whole.bytes() / MOST_SLICES));
+
       List<Slice> parts = new ArrayList<>();
       for (long start = whole.start(), end; start < whole.end(); start = end) {
-        end = whole.bytes() <= step ? whole.end() : Math.min(whole.end(), (start & -step) + step);
+        long toBoundary = step - (start & (step - 1));
+        end =
+            whole.bytes() <= step ? whole.end() : start + Math.min(whole.end() - start, toBoundary);
         parts.add(read(region, whole.between(start, end)));
       }
       return parts;
@@ -190,17 +210,24 @@ final class LayoutReader {
 
     private Slice read(ProcessSource.Region region, Mapping range) {
       long now = source.nanos();
-      if (small || range.bytes() <= ALWAYS_WALKED) {
-        return Slice.count(memory, region, range, now).trustedUntil(now + trustNanos);
+      if (range.bytes() <= ALWAYS_WALKED || source.cpuNanos() < countsAllUntil) {
+        return count(region, range, now).trustedUntil(now + trustNanos);
       }
       Slice slice = previous(range);
       if (slice == null || changed) {
-        slice = recheck(slice, Slice.estimate(memory, range, now), now);
+        slice = recheck(slice, Slice.estimate(memory, range, now, source.probeSalt()), now);
       }
       if (slice.trustedUntil() <= now && (!hasWalked || source.cpuNanos() < cpuDeadline)) {
         hasWalked = true;
-        return Slice.count(memory, region, range, now).trustedUntil(now + trustNanos);
+        return count(region, range, now).trustedUntil(now + trustNanos);
       }
+      return slice;
+    }
+
+    private Slice count(ProcessSource.Region region, Mapping range, long now) {
+      Slice slice = Slice.count(memory, region, range, now);
+      populatedRanges += slice.populated().size();
+      Slice.requireFew(populatedRanges);
       return slice;
     }
 
@@ -236,12 +263,12 @@ final class LayoutReader {
           known != null && !known.populated().isEmpty() && known.residentBytes() == resident;
       return new Slice(
           count,
-          (known != null && same ? known : Slice.count(memory, region, whole, now)).populated(),
+          (known != null && same ? known : count(region, whole, now)).populated(),
           now + trustNanos);
     }
   }
 
   private static boolean isSparse(Mapping mapping, long residentBytes) {
-    return mapping.bytes() >= SPARSE_FROM && mapping.bytes() >= 4 * residentBytes;
+    return mapping.bytes() >= SPARSE_FROM && mapping.bytes() / 4 >= residentBytes;
   }
 }

@@ -3,15 +3,22 @@ package tierd.census;
 import static tierd.host.Units.SECOND;
 
 import java.util.ArrayDeque;
+import java.util.HashMap;
 import java.util.HashSet;
+import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
+import java.util.TreeMap;
 import java.util.function.IntPredicate;
+import tierd.host.internal.SkippedException;
 
 /**
  * Finds the shared objects that are mapped by processes in no group, by reading all their mappings
  * in passes. An object is taken to be mapped outside until a whole pass that began after it was
  * first seen has not come across it.
+ *
+ * <p>A process that cannot be read, or whose tenant has taken too much of a pass, is passed over.
+ * Otherwise it could keep everyone's shared memory from moving.
  */
 final class Outsiders {
   private static final long PASS_INTERVAL = 30 * SECOND;
@@ -28,6 +35,8 @@ final class Outsiders {
   private Set<String> notYetFound = new HashSet<>();
   private Set<String> settled = Set.of();
   private final Set<String> unmapped = new HashSet<>();
+  private final Map<String, Long> nanosByTenant = new HashMap<>();
+  private final Map<Integer, String> excesses = new TreeMap<>();
   private boolean inPass;
   private long passNanos;
   private long passedAt;
@@ -47,8 +56,14 @@ final class Outsiders {
     return inPass && !settled.containsAll(sought);
   }
 
-  /** Reads on until the thread's CPU time reaches the deadline. */
-  void look(Set<String> objects, IntPredicate inGroup, long cpuDeadline) {
+  /** Returns why each process was too large for the latest pass. */
+  Map<Integer, String> excesses() {
+    return excesses;
+  }
+
+  /** Reads on for so much of the thread's CPU time. */
+  void look(Set<String> objects, IntPredicate inGroup, long burstNanos) {
+    long cpuDeadline = source.cpuNanos() + burstNanos;
     unmapped.retainAll(objects);
     long dueAt =
         settled.containsAll(objects)
@@ -58,6 +73,8 @@ final class Outsiders {
     if (!inPass && !objects.isEmpty() && source.nanos() >= dueAt) {
       inPass = true;
       passNanos = 0;
+      nanosByTenant.clear();
+      excesses.clear();
       sought = Set.copyOf(objects);
       notYetFound = new HashSet<>(objects);
       unread.addAll(source.allPids());
@@ -65,7 +82,7 @@ final class Outsiders {
     while (!unread.isEmpty() && source.cpuNanos() < cpuDeadline) {
       int pid = unread.remove();
       if (!inGroup.test(pid)) {
-        source.mappedObjects(pid).forEach(this::found);
+        read(pid, 2 * burstNanos);
       }
     }
     passNanos += inPass ? source.cpuNanos() - cpuBefore : 0;
@@ -76,6 +93,22 @@ final class Outsiders {
       settled = sought;
       unmapped.addAll(notYetFound);
     }
+  }
+
+  private void read(int pid, long mostNanosForTenant) {
+    String tenant = source.tenantOf(pid);
+    if (nanosByTenant.getOrDefault(tenant, 0L) >= mostNanosForTenant) {
+      return;
+    }
+    long cpuBefore = source.cpuNanos();
+    try {
+      source.mappedObjects(pid).forEach(this::found);
+    } catch (SkippedException skipped) {
+      if (!skipped.isStuck()) {
+        excesses.put(pid, String.valueOf(skipped.getMessage()));
+      }
+    }
+    nanosByTenant.merge(tenant, source.cpuNanos() - cpuBefore, Long::sum);
   }
 
   private void found(String object) {

@@ -11,7 +11,10 @@ import tierd.host.ProcessSnapshot;
 import tierd.host.RunSink;
 import tierd.host.Selector;
 
-/** The raw facts that a census is made from: procfs and cgroups, or the simulator's. */
+/**
+ * The raw facts that a census is made from: procfs and cgroups, or the simulator's. Whatever reads
+ * a process may throw {@link tierd.host.internal.SkippedException}.
+ */
 public interface ProcessSource {
   /** A {@link Roll#chargedBytes} that cannot be had. */
   long UNKNOWN = -1;
@@ -78,6 +81,21 @@ public interface ProcessSource {
 
   /** Returns the {@link Mapping.Segment#object}s that a process maps any part of. */
   List<String> mappedObjects(int pid);
+
+  /** Returns the service, login or container that a process belongs to. */
+  default String tenantOf(int pid) {
+    return String.valueOf(pid);
+  }
+
+  /** Returns the processes that do not answer, whichever thread found that out. */
+  default Set<Integer> stuckPids() {
+    return Set.of();
+  }
+
+  /** Returns a number that tenants do not know, so that they cannot tell where probes fall. */
+  default long probeSalt() {
+    return 0;
+  }
 
   /** The memory of a process that has gone has no regions. */
   Memory openMemory(int pid);

@@ -2,22 +2,24 @@ package tierd.census;
 
 import static tierd.host.Units.SECOND;
 
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.HashSet;
-import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.Set;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import tierd.host.Census;
 import tierd.host.Selector;
+import tierd.host.internal.FairQueue;
+import tierd.host.internal.SkippedException;
 
 /**
  * The census: keeps a snapshot of every process, a bounded amount of work at a time.
@@ -27,6 +29,7 @@ import tierd.host.Selector;
  * which processes to read. Where there is no charge, all processes are polled in turn. What no
  * change gives away (a cpuset, a binding, where threads run, pages that others moved) is looked at
  * again as CPU time allows. Each of these chores has its own share, so none can starve another.
+ * Within each, groups take turns. A process that is stuck or too large is skipped and named.
  *
  * <p>It belongs to one thread.
  */
@@ -42,6 +45,11 @@ public final class ProcessTable {
   /** With this many processes still to read, estimates will do. */
   private static final int CROWD = 100;
 
+  /**
+   * Of the routine's CPU time, each group may spend so much on readings, or its equal part if more.
+   */
+  private static final double LEAST_GROUP_SHARE = 0.25;
+
   private final ProcessSource source;
   private final Outsiders outsiders;
   private final Chore rollCall = new Chore(0.25);
@@ -49,9 +57,10 @@ public final class ProcessTable {
   private final Chore details = new Chore(0.1);
   private final Chore recounts = new Chore(0.1);
   private final Map<Integer, KnownProcess> processes = new HashMap<>();
-  private final Set<KnownProcess> newcomers = new LinkedHashSet<>();
-  private final Set<KnownProcess> suspects = new LinkedHashSet<>();
-  private final Queue<KnownProcess> uncharged = new ArrayDeque<>();
+  private final FairQueue<KnownProcess> newcomers = byGroup();
+  private final FairQueue<KnownProcess> suspects = byGroup();
+  private final FairQueue<KnownProcess> uncharged = byGroup();
+  private final Set<KnownProcess> skipped = new LinkedHashSet<>();
   private final Set<KnownProcess> changed = new LinkedHashSet<>();
   private final Queue<KnownProcess> byDetailsTurn =
       new PriorityQueue<>(
@@ -67,6 +76,24 @@ public final class ProcessTable {
   public ProcessTable(ProcessSource source) {
     this.source = source;
     outsiders = new Outsiders(source);
+  }
+
+  private static FairQueue<KnownProcess> byGroup() {
+    return new FairQueue<>(process -> process.group);
+  }
+
+  /** Names the processes in no group that the census has had to pass over. */
+  public List<String> notesOnOutsiders() {
+    SkipNotes notes = new SkipNotes();
+    source.stuckPids().stream()
+        .filter(pid -> pid > 0 && !processes.containsKey(pid))
+        .forEach(pid -> notes.add("process " + pid, stuckCause()));
+    outsiders.excesses().forEach((pid, excess) -> notes.add("process " + pid, excess));
+    return notes.toList();
+  }
+
+  private static String stuckCause() {
+    return String.valueOf(SkippedException.stuck().getMessage());
   }
 
   /** Returns whether the last round left new or changed processes unread, or new segments. */
@@ -86,8 +113,13 @@ public final class ProcessTable {
         || now - rolledAt >= LONGEST_ROLL_INTERVAL) {
       rollCall.run(source, () -> callRoll(wanted));
     }
+    double groupShare = Math.max(LEAST_GROUP_SHARE, 1.0 / Math.max(1, groups.size()));
+    groups
+        .values()
+        .forEach(group -> group.readings.earn(groupShare * allowance.routineShare(), now));
     if (routine) {
       routineAt = now;
+      retrySkipped();
       poll();
       readDetails();
     }
@@ -95,10 +127,52 @@ public final class ProcessTable {
     if (routine) {
       recount(now);
     }
-    return members(now, source.cpuNanos() + allowance.burstNanos());
+    skipped.addAll(Footprints.enforce(groups.values()));
+    return members(now, allowance.burstNanos());
   }
 
-  private List<Census.Members> members(long now, long cpuDeadline) {
+  /** Does some reading of a process, unless it is being skipped. */
+  private void attempt(KnownProcess process, Runnable reading) {
+    try {
+      if (!process.isSkipped()) {
+        reading.run();
+      }
+    } catch (SkippedException cause) {
+      process.skip(cause);
+      skipped.add(process);
+    }
+  }
+
+  private void retrySkipped() {
+    skipped.removeIf(process -> !isEnrolled(process));
+    for (KnownProcess process : List.copyOf(skipped)) {
+      if (!process.isSkipped()) {
+        suspects.add(process);
+        if (process.excess().isEmpty()) {
+          skipped.remove(process);
+        }
+      }
+    }
+  }
+
+  private Map<KnownGroup, SkipNotes> skipNotes() {
+    Map<KnownGroup, SkipNotes> notes = new HashMap<>();
+    BiConsumer<KnownProcess, String> note =
+        (process, cause) ->
+            notes
+                .computeIfAbsent(process.group, first -> new SkipNotes())
+                .add(process.title(), cause);
+    source.stuckPids().stream()
+        .map(processes::get)
+        .filter(Objects::nonNull)
+        .forEach(process -> note.accept(process, stuckCause()));
+    skipped.stream()
+        .filter(process -> !process.excess().isEmpty())
+        .forEach(process -> note.accept(process, process.excess()));
+    return notes;
+  }
+
+  private List<Census.Members> members(long now, long burstNanos) {
     Map<String, Integer> groupsMapping = new HashMap<>();
     groups
         .values()
@@ -108,14 +182,17 @@ public final class ProcessTable {
     groupsMapping.values().removeIf(count -> count > 1);
     // A process that is in a group and has not been read yet could be mapping anything.
     if (!unfinished) {
-      outsiders.look(groupsMapping.keySet(), processes::containsKey, cpuDeadline);
+      outsiders.look(groupsMapping.keySet(), processes::containsKey, burstNanos);
     }
     List<Census.Members> members = new ArrayList<>();
+    Map<KnownGroup, SkipNotes> skips = skipNotes();
     for (KnownGroup group : groups.values()) {
       Set<String> own = new HashSet<>(group.objects());
       own.removeIf(
           object -> !groupsMapping.containsKey(object) || !outsiders.unmapped().contains(object));
-      members.add(group.members(now, own, this::readAgain));
+      members.add(
+          group.members(
+              now, own, skips.getOrDefault(group, new SkipNotes()).toList(), this::readAgain));
     }
     return members;
   }
@@ -137,7 +214,7 @@ public final class ProcessTable {
       groups.put(roll.name(), group);
       group.roll = roll;
       if (group.takeChargeChange()) {
-        suspects.addAll(group.processes.values());
+        group.processes.values().forEach(suspects::add);
       }
       if (!group.processes.keySet().equals(roll.pids())) {
         group.processes.values().stream()
@@ -152,6 +229,7 @@ public final class ProcessTable {
     leavers.forEach(process -> processes.remove(process.pid, process));
     if (!leavers.isEmpty()) {
       byDetailsTurn.removeIf(process -> !isEnrolled(process));
+      suspects.removeIf(process -> !isEnrolled(process));
     }
   }
 
@@ -171,27 +249,27 @@ public final class ProcessTable {
 
   private void poll() {
     drain(suspects, polls);
-    if (uncharged.isEmpty()) {
-      groups.values().stream()
-          .filter(group -> !group.hasCharge())
-          .flatMap(group -> group.processes.values().stream())
-          .filter(process -> !newcomers.contains(process))
-          .forEach(uncharged::add);
-    }
+    groups.values().stream()
+        .filter(group -> !group.hasCharge() && !uncharged.hasItemsOf(group))
+        .toList()
+        .forEach(
+            group ->
+                group.processes.values().stream()
+                    .filter(process -> !newcomers.contains(process))
+                    .forEach(uncharged::add));
     drain(uncharged, polls);
   }
 
-  private void drain(Iterable<KnownProcess> queue, Chore chore) {
-    for (Iterator<KnownProcess> rest = queue.iterator(); rest.hasNext() && chore.hasCredit(); ) {
-      KnownProcess process = rest.next();
-      rest.remove();
+  private void drain(FairQueue<KnownProcess> queue, Chore chore) {
+    while (!queue.isEmpty() && chore.hasCredit()) {
+      KnownProcess process = queue.remove();
       chore.run(source, () -> pollOne(process));
     }
   }
 
   private void pollOne(KnownProcess process) {
     if (isEnrolled(process)) {
-      process.readVitals();
+      attempt(process, process::readVitals);
       if (process.hasChanged()) {
         changed.add(process);
       }
@@ -213,7 +291,7 @@ public final class ProcessTable {
                 source,
                 () -> {
                   pollOne(process);
-                  process.readDetails();
+                  attempt(process, process::readDetails);
                 });
         process.detailsTurn += (cost + 1) / Math.sqrt(1.0 + process.residentBytes());
         served.add(process);
@@ -233,8 +311,9 @@ public final class ProcessTable {
           byDetailsTurn.add(process);
         });
     changed.removeIf(process -> !isEnrolled(process) || !process.hasChanged());
-    Set<KnownProcess> urgent = new LinkedHashSet<>();
+    FairQueue<KnownProcess> urgent = byGroup();
     changed.stream()
+        .filter(process -> !process.isSkipped() && process.group.readings.hasCredit())
         .map(process -> Map.entry(process, process.urgency()))
         .filter(entry -> entry.getValue() > 0)
         .sorted(Map.Entry.<KnownProcess, Double>comparingByValue().reversed())
@@ -243,18 +322,22 @@ public final class ProcessTable {
     takeWhileBefore(
         urgent,
         start + burstNanos,
-        process -> process.readLayout(0, urgent.size() + newcomers.size() > CROWD));
+        process -> readLayout(process, 0, urgent.size() + newcomers.size() > CROWD));
     newcomers.removeIf(process -> !isEnrolled(process));
     unfinished = !newcomers.isEmpty() || !urgent.isEmpty();
   }
 
+  private void readLayout(KnownProcess process, long cpuDeadline, boolean hurried) {
+    if (process.group.readings.hasCredit()) {
+      process.group.readings.run(
+          source, () -> attempt(process, () -> process.readLayout(cpuDeadline, hurried)));
+    }
+  }
+
   private void takeWhileBefore(
-      Set<KnownProcess> queue, long cpuDeadline, Consumer<KnownProcess> action) {
-    for (Iterator<KnownProcess> rest = queue.iterator();
-        rest.hasNext() && source.cpuNanos() < cpuDeadline; ) {
-      KnownProcess process = rest.next();
-      rest.remove();
-      action.accept(process);
+      FairQueue<KnownProcess> queue, long cpuDeadline, Consumer<KnownProcess> action) {
+    while (!queue.isEmpty() && source.cpuNanos() < cpuDeadline) {
+      action.accept(queue.remove());
     }
   }
 
@@ -266,15 +349,17 @@ public final class ProcessTable {
         new PriorityQueue<>(
             Comparator.comparingLong(KnownProcess::trustedUntil)
                 .thenComparingInt(process -> process.pid));
-    processes.values().stream().filter(process -> process.trustedUntil() <= now).forEach(due::add);
+    processes.values().stream()
+        .filter(process -> process.trustedUntil() <= now && process.group.readings.hasCredit())
+        .forEach(due::add);
     while (!due.isEmpty() && recounts.hasCredit()) {
       KnownProcess process = due.remove();
       long cpuDeadline = source.cpuNanos() + recounts.creditNanos();
       recounts.run(
           source,
           () -> {
-            process.readVitals();
-            process.readLayout(cpuDeadline, false);
+            attempt(process, process::readVitals);
+            readLayout(process, cpuDeadline, false);
           });
     }
   }

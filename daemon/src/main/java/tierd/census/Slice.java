@@ -11,6 +11,7 @@ import tierd.host.Mapping;
 import tierd.host.MemoryLayout;
 import tierd.host.PageState;
 import tierd.host.Units;
+import tierd.host.internal.SkippedException;
 
 /**
  * What is known of one part of a VMA.
@@ -21,16 +22,24 @@ import tierd.host.Units;
 record Slice(MemoryLayout.Count count, List<Mapping> populated, long trustedUntil) {
   private static final long LARGEST_GAP = 16 * MIB;
   private static final int PROBES = 32;
+  private static final int MOST_RANGES = 1 << 17;
 
   /** Adds a range to sorted ones, joining it to the last unless a wide gap lies between. */
   static void extend(List<Mapping> ranges, Mapping within, long start, long end) {
     long from = Math.max(within.start(), start & -HUGE_PAGE);
     long to = Math.min(within.end(), Units.alignUp(end, HUGE_PAGE));
     int last = ranges.size() - 1;
+    requireFew(ranges.size());
     if (last < 0 || from - ranges.get(last).end() > LARGEST_GAP) {
       ranges.add(within.between(from, to));
     } else if (to > ranges.get(last).end()) {
       ranges.set(last, within.between(ranges.get(last).start(), to));
+    }
+  }
+
+  static void requireFew(int ranges) {
+    if (ranges > MOST_RANGES) {
+      throw SkippedException.tooLarge("pages in over " + MOST_RANGES + " separate places");
     }
   }
 
@@ -51,14 +60,14 @@ record Slice(MemoryLayout.Count count, List<Mapping> populated, long trustedUnti
   }
 
   /** Looks at one page in each of a few equal parts of a range. */
-  static Slice estimate(ProcessSource.Memory memory, Mapping range, long now) {
+  static Slice estimate(ProcessSource.Memory memory, Mapping range, long now, long salt) {
     long pages = range.bytes() / PAGE;
     long[] addresses = new long[PROBES];
     Arrays.setAll(
         addresses,
         i ->
             range.start()
-                + PAGE * (long) ((i + Units.uniform(range.start() + i)) * pages / PROBES));
+                + PAGE * (long) ((i + Units.uniform(salt + range.start() + i)) * pages / PROBES));
     int[] states = new int[PROBES];
     memory.sample(addresses, states);
     Tally tally = new Tally();

@@ -76,6 +76,7 @@ final class GroupReader {
     if (limitSetting != null && limit != null && min.surelyExceeds(limit)) {
       throw limitSetting.error("it is below fast-min");
     }
+    double target = Setting.get(entries, "slow-access-target", GroupReader::target, 0.0);
     return new GroupConfig(
         new Selector(
             name,
@@ -85,7 +86,8 @@ final class GroupReader {
             Setting.get(entries, "move-cache", Values::flag, true),
             items(entries.get("pods")).stream().map(PodsReader::read).toList(),
             List.copyOf(patterns(entries.get("exclude"), cgroupRoot)),
-            Setting.get(entries, "pods-may-opt-out", Values::flag, true)),
+            Setting.get(entries, "pods-may-opt-out", Values::flag, true),
+            limit != null || target > 0),
         policy,
         params(entries.get("params"), policy),
         limit,
@@ -100,7 +102,7 @@ final class GroupReader {
             Values::flag,
             Setting.get(entries, "move-shared", Values::flag, true)),
         Setting.get(entries, "move-hugetlb", Values::flag, true),
-        Setting.get(entries, "slow-access-target", GroupReader::target, 0.0));
+        target);
   }
 
   private static Set<String> patterns(@Nullable Setting setting, Path cgroupRoot) {

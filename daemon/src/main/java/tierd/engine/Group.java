@@ -152,7 +152,7 @@ final class Group implements PolicyContext, AutoCloseable {
       plan.clear();
     }
     // The same instance says that nothing has changed, without comparing every mapping.
-    if (next != members || !sameLadder || objects.hasLostTracker()) {
+    if (next != members || !sameLadder || objects.needsAttaching()) {
       members = next;
       objects.follow(
           next.processes(), config.moveOwnSegments() ? next.ownObjects() : Set.of(), censusAt);

@@ -66,8 +66,9 @@ final class GroupMemory implements AutoCloseable {
     return period;
   }
 
-  boolean hasLostTracker() {
-    return trackerRevision != tracker.revision();
+  /** Returns whether a tracker has failed, or a process that was stuck may be watchable by now. */
+  boolean needsAttaching() {
+    return trackerRevision != tracker.revision() || unwatched > 0;
   }
 
   /** Returns the objects in the order of their spaces' ids. */

@@ -37,6 +37,10 @@ final class Inventory {
     }
     long pinnedUpTo = 0;
     for (Mapping mapping : object.mappings) {
+      // A segment whose size no process has counted yet may be almost empty, and of any length.
+      if (object.counts.within(mapping.start(), mapping.end()).isEmpty()) {
+        continue;
+      }
       MemoryMap.Area area = new MemoryMap.Area(object.space, mapping.start(), mapping.end());
       areas.add(area);
       boolean pinned = isPinned(object, mapping);

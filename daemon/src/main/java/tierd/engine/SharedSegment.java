@@ -65,6 +65,7 @@ final class SharedSegment {
     long shift = start - counter.segment().start();
     BitSet allowed = (BitSet) counter.process().allowedNodes().clone();
     BitSet bound = null;
+    boolean interleaved = next.stream().anyMatch(mapper -> mapper.mappings().get(0).interleaved());
     for (Mapper mapper : next) {
       allowed.and(mapper.process().allowedNodes());
       bound = stricter(bound, mapper.mappings().get(0).boundNodes());
@@ -75,7 +76,8 @@ final class SharedSegment {
       List<Mapping> mappings = new ArrayList<>();
       for (Mapping part : counter.mappings()) {
         mappings.add(
-            new Mapping(part.start() + shift, part.end() + shift, bound, null, part.pooled()));
+            new Mapping(
+                part.start() + shift, part.end() + shift, bound, null, part.pooled(), interleaved));
       }
       object.mappings = mappings;
     }

@@ -9,9 +9,15 @@ import org.jspecify.annotations.Nullable;
  * @param boundNodes the only nodes its memory policy lets pages move to, or null for any
  * @param segment what it shows, if other processes may map the same pages
  * @param pooled whether it is of 2 MiB hugetlb pages, which take room only in their nodes' pools
+ * @param interleaved whether it is bound to no node because a move would undo its interleave
  */
 public record Mapping(
-    long start, long end, @Nullable BitSet boundNodes, @Nullable Segment segment, boolean pooled) {
+    long start,
+    long end,
+    @Nullable BitSet boundNodes,
+    @Nullable Segment segment,
+    boolean pooled,
+    boolean interleaved) {
   /**
    * Shared memory or a file, as one process maps it.
    *
@@ -29,6 +35,15 @@ public record Mapping(
     this(start, end, boundNodes, segment, false);
   }
 
+  public Mapping(
+      long start,
+      long end,
+      @Nullable BitSet boundNodes,
+      @Nullable Segment segment,
+      boolean pooled) {
+    this(start, end, boundNodes, segment, pooled, false);
+  }
+
   public long bytes() {
     return end - start;
   }
@@ -39,6 +54,6 @@ public record Mapping(
 
   /** Returns another stretch of the same VMA. */
   public Mapping between(long from, long to) {
-    return new Mapping(from, to, boundNodes, segment, pooled);
+    return new Mapping(from, to, boundNodes, segment, pooled, interleaved);
   }
 }

@@ -12,6 +12,9 @@ public final class PageState {
   public static final int HUGE = 8;
   public static final int GIGANTIC = 16;
 
+  /** A device or a secure VM holds the page in place. Only the module can tell. */
+  public static final int PINNED = 32;
+
   /** The mapping is in use in a way that the tracker cannot place, so it must not be demoted. */
   public static final int UNSEEN_USE = 1 << 15;
 

@@ -10,16 +10,17 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.function.BooleanSupplier;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import tierd.census.ProcessSource;
-import tierd.host.AddressSpace;
 import tierd.host.Mapping;
 import tierd.host.OtherUser;
 import tierd.host.ProcessSnapshot;
 import tierd.host.RunSink;
 import tierd.host.Selector;
 import tierd.host.Units;
+import tierd.host.internal.SkippedException;
 import tierd.linux.FileHandle;
 import tierd.linux.ProcessFiles;
 import tierd.linux.SystemFiles;
@@ -36,15 +37,24 @@ final class CacheSource {
   private final SystemFiles system;
   private final PageCache cache;
   private final FileFinder finder;
-  private final TierdModule requests = new TierdModule();
+  private final TenantCalls calls;
+
+  /** A tenant that knew where the probes fall could make a few pages look like terabytes. */
+  private final long salt = System.nanoTime();
+
   private final Map<FileHandle.Identity, Integer> numbers = new HashMap<>();
   private final Map<String, Set<Integer>> numbersByGroup = new HashMap<>();
+
+  /** By file number. Containers reach one file of their image through an overlay each. */
+  private final Map<Integer, Long> cacheIds = new HashMap<>();
+
   private Map<Integer, String> groupsByPid = Map.of();
   private int lastNumber;
 
   CacheSource(SystemFiles system, PageCache cache) {
     this.system = system;
     this.cache = cache;
+    calls = TenantCalls.of(system);
     finder = new FileFinder(system, this::enrol);
   }
 
@@ -75,62 +85,81 @@ final class CacheSource {
     rolls.forEach((name, roll) -> roll.pids.addAll(numbersByGroup.getOrDefault(name, Set.of())));
   }
 
-  private void enrol(ProcessFiles holder, String descriptor, String path, FileHandle file) {
+  private void enrol(
+      ProcessFiles holder, String descriptor, String path, FileHandle.Identity identity) {
     String group = groupsByPid.get(holder.pid());
-    CachedFile known = cache.files.get(numbers.getOrDefault(file.identity(), 0));
+    CachedFile known = cache.files.get(numbers.getOrDefault(identity, 0));
     if (group == null || (known != null && !known.group().equals(group))) {
       return;
     }
     ProcessSnapshot.Id id = known != null ? known.id() : ProcessSnapshot.Id.ofFile(++lastNumber);
-    CachedFile found = new CachedFile(id, group, file.identity(), holder, descriptor, path);
-    Set<Integer> members = numbersByGroup.computeIfAbsent(group, unseen -> new TreeSet<>());
-    if (known != null || (members.size() < MOST_FILES_IN_A_GROUP && cachedBytes(found) > 0)) {
-      cache.files.put(id.pid(), found);
-      numbers.put(file.identity(), id.pid());
-      members.add(id.pid());
+    CachedFile found = new CachedFile(id, group, identity, holder, descriptor, path);
+    if (known == null) {
+      if (numbersByGroup.getOrDefault(group, Set.of()).size() >= MOST_FILES_IN_A_GROUP) {
+        return;
+      }
+      Size size = sizeOf(found);
+      if (size.cached() == 0 || (size.cacheId() != 0 && cacheIds.containsValue(size.cacheId()))) {
+        return;
+      }
+      cacheIds.put(id.pid(), size.cacheId());
     }
-    numbersByGroup.remove(group, Set.of());
+    cache.files.put(id.pid(), found);
+    numbers.put(identity, id.pid());
+    numbersByGroup.computeIfAbsent(group, unseen -> new TreeSet<>()).add(id.pid());
   }
 
   private void forget(CachedFile file) {
-    cache.files.remove(file.id().pid());
+    cache.forget(file.id().pid());
     numbers.remove(file.identity());
+    cacheIds.remove(file.id().pid());
     numbersByGroup.computeIfPresent(
         file.group(),
         (group, members) -> members.remove(file.id().pid()) && members.isEmpty() ? null : members);
   }
 
+  /** All zeros for a file that has gone. */
+  private record Size(long length, long cached, long cacheId) {}
+
   /** Estimates from probes that are always the same, so that only a change changes the answer. */
-  private long cachedBytes(CachedFile cached) {
-    long[] bytes = {0};
-    cached.use(
-        (file, bound) -> {
-          long[] offsets = new long[PROBES];
-          Arrays.setAll(offsets, i -> (long) ((i + Units.uniform(i)) * file.bytes() / PROBES));
-          int[] states = new int[PROBES];
-          requests.sample(bound, offsets, 0, PROBES, states, false);
-          long hits = Arrays.stream(states).filter(state -> state != 0).count();
-          // The probes can miss a small part of a large file.
-          bytes[0] = hits > 0 ? hits * file.bytes() / PROBES : requests.hasPages(bound) ? PAGE : 0;
+  private Size sizeOf(CachedFile cached) {
+    return calls.read(
+        cached.holder().pid(),
+        () -> {
+          Size[] size = {new Size(0, 0, 0)};
+          cached.use((file, bound) -> size[0] = probe(file, bound));
+          return size[0];
         });
-    return bytes[0];
   }
 
-  private long lengthOf(int number) {
-    long[] length = {0};
-    cache.use(number, (file, bound) -> length[0] = Units.alignUp(file.bytes(), PAGE));
-    return length[0];
+  private Size probe(FileHandle file, int bound) {
+    TierdModule requests = ModulePages.REQUESTS.get();
+    long length = Units.alignUp(Math.min(file.bytes(), TierdModule.USER_SPACE_END), PAGE);
+    long[] offsets = new long[PROBES];
+    Arrays.setAll(offsets, i -> (long) ((i + Units.uniform(salt + i)) * length / PROBES));
+    int[] states = new int[PROBES];
+    requests.sample(bound, offsets, 0, PROBES, states, false);
+    long hits = Arrays.stream(states).filter(state -> state != 0).count();
+    // The probes can miss a small part of a large file.
+    long cached = hits > 0 ? hits * length / PROBES : requests.hasPages(bound) ? PAGE : 0;
+    return new Size(length, cached, requests.cacheId(bound));
   }
 
   /** Forgets a file that has gone or has no cache left; its use will bring it back. */
   ProcessSource.@Nullable Vitals vitals(int number) {
     CachedFile file = cache.files.get(number);
-    long cached = file == null ? 0 : cachedBytes(file);
-    if (file != null && cached > 0) {
-      return new ProcessSource.Vitals(file.id(), file.path(), cached, lengthOf(number));
-    } else if (file != null) {
-      forget(file);
+    if (file == null) {
+      return null;
     }
+    BooleanSupplier hasMoved = cache.watchMoves(number);
+    Size size = sizeOf(file);
+    if (size.cached() > 0) {
+      cacheIds.put(number, size.cacheId());
+      return new ProcessSource.Vitals(file.id(), file.path(), size.cached(), size.length());
+    } else if (hasMoved.getAsBoolean()) {
+      throw SkippedException.stuck();
+    }
+    forget(file);
     return null;
   }
 
@@ -140,20 +169,25 @@ final class CacheSource {
     if (file == null) {
       return new BitSet();
     }
-    BitSet allowed = file.holder().confinement().nodes();
-    BitSet bound = requests.boundNodesOf(file.holder());
-    if (bound != null) {
-      allowed.and(bound);
-    }
-    return allowed;
+    return calls.read(
+        file.holder().pid(),
+        () -> {
+          BitSet allowed = file.holder().confinement().nodes();
+          BitSet bound = ModulePages.REQUESTS.get().boundNodesOf(file.holder());
+          if (bound != null) {
+            allowed.and(bound);
+          }
+          return allowed;
+        });
   }
 
   ProcessSource.Memory openMemory(int number) {
-    AddressSpace pages = cache.pagesOf(number, requests);
+    GuardedPages guarded = cache.pagesOf(number);
     return new ProcessSource.Memory() {
       @Override
       public List<ProcessSource.Region> regions() {
-        long length = lengthOf(number);
+        CachedFile file = cache.files.get(number);
+        long length = file == null ? 0 : sizeOf(file).length();
         return length == 0
             ? List.of()
             : List.of(
@@ -163,12 +197,17 @@ final class CacheSource {
 
       @Override
       public void locate(ProcessSource.Region region, long start, long end, RunSink sink) {
-        pages.locate(start, end, sink);
+        Runs.relay(
+            calls,
+            guarded.pid().getAsInt(),
+            runs -> guarded.pages().locate(start, end, runs),
+            sink);
       }
 
       @Override
       public void sample(long[] addresses, int[] states) {
-        pages.sample(addresses, 0, addresses.length, states, false);
+        System.arraycopy(
+            guarded.statesOf(addresses.clone(), false), 0, states, 0, addresses.length);
       }
 
       @Override

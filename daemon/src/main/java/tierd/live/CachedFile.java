@@ -39,6 +39,7 @@ record CachedFile(
         return false;
       }
       int bound = file.bindCache();
+      TierdModule.setWaiting(bound, true);
       try {
         request.run(file, bound);
       } finally {

@@ -59,7 +59,7 @@ final class DamonTracker extends PeriodicTracker {
                             .sum()))
             .limit(MOST_TARGETS)
             .map(ProcessSnapshot::id)
-            .filter(id -> ProcessIds.isRunning(files, id))
+            .filter(id -> unlessSkipped(id, () -> ProcessIds.isRunning(files, id), false))
             .sorted(
                 Comparator.comparingLong(ProcessSnapshot.Id::startTime)
                     .thenComparingInt(ProcessSnapshot.Id::pid))

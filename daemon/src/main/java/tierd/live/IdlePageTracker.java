@@ -27,20 +27,16 @@ final class IdlePageTracker implements LiveTracker {
 
   private final SystemFiles files;
   private final IdleBitmap bitmap;
-  private final PageLocator engineLocator;
-  private final PageLocator censusLocator;
+  private final ThreadLocal<PageLocator> locators;
 
-  /** One block's pages: the state of each, and the frame that holds its idle flag. */
-  private final int[] states = new int[BLOCK_PAGES];
-
-  private final long[] frames = new long[BLOCK_PAGES];
+  @SuppressWarnings("ThreadLocalUsage") // A host has one tracker.
+  private final ThreadLocal<Block> blocks = ThreadLocal.withInitial(Block::new);
 
   IdlePageTracker(SystemFiles files) throws IOException {
     this.files = files;
     bitmap = new IdleBitmap(files);
     try {
-      engineLocator = new PageLocator(files);
-      censusLocator = new PageLocator(files);
+      locators = PageLocator.perThread(files);
     } catch (IOException e) {
       bitmap.close();
       throw e;
@@ -59,18 +55,20 @@ final class IdlePageTracker implements LiveTracker {
 
   @Override
   public void findPresent(int pid, Vma vma, RunSink sink) {
-    censusLocator.findPresent(new ProcessFiles(files, pid), vma, sink);
+    locators.get().findPresent(new ProcessFiles(files, pid), vma, sink);
   }
 
   @Override
   public @Nullable AddressSpace attach(ProcessSnapshot process) {
     int pid = process.id().pid();
-    try {
-      WordFile pagemap = new WordFile(new ProcessFiles(files, pid).path("pagemap"));
-      return ProcessIds.ifStillOf(files, process.id(), new Watched(pid, pagemap));
-    } catch (IOException gone) {
-      return null;
-    }
+    return ProcessIds.attach(
+        files,
+        process.id(),
+        () ->
+            new GuardedPages(
+                TenantCalls.of(files),
+                () -> pid,
+                new Watched(pid, new WordFile(new ProcessFiles(files, pid).path("pagemap")))));
   }
 
   @Override
@@ -89,22 +87,23 @@ final class IdlePageTracker implements LiveTracker {
 
     @Override
     public void sample(long[] addresses, int from, int to, int[] into, boolean clear) {
+      Block block = blocks.get();
       for (int i = from; i < to; i++) {
-        find(addresses[i] & -PAGE, 1);
+        block.find(pid, pagemap, addresses[i] & -PAGE, 1);
         // Reading one flag has the kernel check the 63 beside it, so arming does not.
         if (!clear) {
-          addAccesses(1, false);
-        } else if (isSeen(0)) {
-          bitmap.markIdle(frames[0]);
-          bitmap.finish();
+          block.addAccesses(1, false);
+        } else if (block.isSeen(0)) {
+          block.flags.markIdle(block.frames[0]);
+          block.flags.finish();
         }
-        into[i] = states[0];
+        into[i] = block.states[0];
       }
     }
 
     @Override
     public void scan(long start, long end, boolean clear, RunSink sink) {
-      walk(start, end, count -> addAccesses(count, clear), sink);
+      walk(start, end, count -> blocks.get().addAccesses(count, clear), sink);
     }
 
     @Override
@@ -113,37 +112,14 @@ final class IdlePageTracker implements LiveTracker {
     }
 
     private void walk(long start, long end, IntConsumer onBlock, RunSink sink) {
+      Block block = blocks.get();
       for (long at = start, next; at < end; at = next) {
         next = Math.min(end, (at & -HUGE_PAGE) + HUGE_PAGE);
         int count = (int) ((next - at) / PAGE);
-        find(at, count);
+        block.find(pid, pagemap, at, count);
         onBlock.accept(count);
-        PageState.reportRuns(states, 0, count, at, sink);
+        PageState.reportRuns(block.states, 0, count, at, sink);
       }
-    }
-
-    private void find(long start, int count) {
-      engineLocator.readBlock(pid, pagemap, start, count, states, frames);
-      for (int i = 0; i < count; i++) {
-        states[i] |= frames[i] == PageLocator.HUGETLB_FRAME ? PageState.UNSEEN_USE : 0;
-      }
-    }
-
-    private boolean isSeen(int page) {
-      return states[page] != 0 && !PageState.has(states[page], PageState.UNSEEN_USE);
-    }
-
-    private void addAccesses(int count, boolean clear) {
-      // Every flag is read before any is set, since the pages of a folio share one.
-      for (int i = 0; i < count; i++) {
-        states[i] |= isSeen(i) && !bitmap.isIdle(frames[i]) ? PageState.ACCESSED : 0;
-      }
-      for (int i = 0; i < count && clear; i++) {
-        if (PageState.has(states[i], PageState.ACCESSED)) {
-          bitmap.markIdle(frames[i]);
-        }
-      }
-      bitmap.finish();
     }
 
     @Override
@@ -152,6 +128,37 @@ final class IdlePageTracker implements LiveTracker {
     @Override
     public void close() {
       pagemap.close();
+    }
+  }
+
+  /** One thread's present 2 MiB: the state of each page, and the frame that holds its idle flag. */
+  private final class Block {
+    final int[] states = new int[BLOCK_PAGES];
+    final long[] frames = new long[BLOCK_PAGES];
+    final IdleBitmap flags = bitmap.share();
+
+    void find(int pid, WordFile pagemap, long start, int count) {
+      locators.get().readBlock(pid, pagemap, start, count, states, frames);
+      for (int i = 0; i < count; i++) {
+        states[i] |= frames[i] == PageLocator.HUGETLB_FRAME ? PageState.UNSEEN_USE : 0;
+      }
+    }
+
+    boolean isSeen(int page) {
+      return states[page] != 0 && !PageState.has(states[page], PageState.UNSEEN_USE);
+    }
+
+    void addAccesses(int count, boolean clear) {
+      // Every flag is read before any is set, since the pages of a folio share one.
+      for (int i = 0; i < count; i++) {
+        states[i] |= isSeen(i) && !flags.isIdle(frames[i]) ? PageState.ACCESSED : 0;
+      }
+      for (int i = 0; i < count && clear; i++) {
+        if (PageState.has(states[i], PageState.ACCESSED)) {
+          flags.markIdle(frames[i]);
+        }
+      }
+      flags.finish();
     }
   }
 }

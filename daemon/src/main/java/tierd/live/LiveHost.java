@@ -7,9 +7,11 @@ import static tierd.host.Units.SECOND;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tierd.census.ProcessTable;
@@ -22,6 +24,7 @@ import tierd.host.ProcessSnapshot;
 import tierd.host.Selector;
 import tierd.host.Topology;
 import tierd.host.Tracker;
+import tierd.host.internal.SkippedException;
 import tierd.linux.Cgroups;
 import tierd.linux.Errno;
 import tierd.linux.HugePages;
@@ -59,6 +62,7 @@ public final class LiveHost implements Host {
   private final long origin = System.nanoTime();
   private volatile Map<Integer, Long> kernelReserves = Map.of();
   private volatile List<String> notes = List.of();
+  private volatile List<String> skippedOutsiders = List.of();
   private List<NumaNode> nodes = List.of();
   private Topology topology = new Topology(new TreeMap<>());
   private long topologyDueAt;
@@ -82,7 +86,7 @@ public final class LiveHost implements Host {
   }
 
   static long threadCpuNanos() {
-    return THREADS.getCurrentThreadCpuTime();
+    return THREADS.getCurrentThreadCpuTime() + TenantCalls.helpersCpuNanos();
   }
 
   @Override
@@ -128,9 +132,18 @@ public final class LiveHost implements Host {
 
   @Override
   public List<String> notes() {
-    return tracker.name().equals("procfs")
-        ? Stream.concat(notes.stream(), Stream.of(ONLY_PROCFS)).toList()
-        : notes;
+    return Stream.of(
+            notes,
+            tracker.name().equals("procfs") ? List.of(ONLY_PROCFS) : List.<String>of(),
+            source.pods().notes(),
+            skippedOutsiders)
+        .flatMap(List::stream)
+        .toList();
+  }
+
+  /** Returns whether the watch on this node's pods is up, or null if there is none. */
+  public @Nullable Boolean isPodWatchUp() {
+    return source.pods().knowsDetails() ? source.pods().isCurrent() : null;
   }
 
   @Override
@@ -161,6 +174,7 @@ public final class LiveHost implements Host {
     List<Census.Members> groups = processes.update(selectors, allowance);
     List<ProcessSnapshot> members =
         groups.stream().flatMap(group -> group.processes().stream()).toList();
+    skippedOutsiders = processes.notesOnOutsiders();
     tracker.follow(members);
     idleCache.follow(members);
     return new Census(topology, groups, kernelMigratedBytes(), processes.isUnfinished());
@@ -176,9 +190,21 @@ public final class LiveHost implements Host {
   @Override
   public MoveOutcome[] move(
       ProcessSnapshot.Id process, long[] addresses, int node, boolean shared) {
-    if (cache != null && process.isFile()) {
-      return cache.move(process, addresses, node);
+    try {
+      return cache != null && process.isFile()
+          ? cache.move(process, addresses, node)
+          : TenantCalls.of(files)
+              .call(
+                  process.pid(),
+                  TenantCalls.Kind.MOVE,
+                  () -> moveNow(process, addresses, node, shared));
+    } catch (SkippedException stuck) {
+      return Collections.nCopies(addresses.length, MoveOutcome.BUSY).toArray(MoveOutcome[]::new);
     }
+  }
+
+  private MoveOutcome[] moveNow(
+      ProcessSnapshot.Id process, long[] addresses, int node, boolean shared) {
     MoveOutcome[] outcomes = new MoveOutcome[addresses.length];
     // move_pages takes a bare pid, which may have changed hands since the census.
     if (!ProcessIds.isRunning(files, process)) {
@@ -198,7 +224,17 @@ public final class LiveHost implements Host {
 
   @Override
   public void reshape(ProcessSnapshot.Id process, long[] addresses, boolean split) {
-    HugePages.reshape(process.pid(), () -> ProcessIds.isRunning(files, process), addresses, split);
+    Supplier<Boolean> work =
+        () -> {
+          HugePages.reshape(
+              process.pid(), () -> ProcessIds.isRunning(files, process), addresses, split);
+          return true;
+        };
+    try {
+      TenantCalls.of(files).call(process.pid(), TenantCalls.Kind.MOVE, work);
+    } catch (SkippedException stuck) {
+      // The policy looks at the pages to see what came of it.
+    }
   }
 
   static MoveOutcome outcome(int status, int node, int callError) {

@@ -2,8 +2,8 @@ package tierd.live;
 
 import static tierd.host.Units.MIB;
 
+import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Function;
@@ -11,8 +11,12 @@ import org.jspecify.annotations.Nullable;
 import tierd.census.ProcessSource;
 import tierd.host.Mapping;
 import tierd.host.OtherUser;
+import tierd.linux.FileHandle;
 import tierd.linux.MappedArea;
+import tierd.linux.ProcessFiles;
+import tierd.linux.SystemFiles;
 import tierd.linux.TierdModule;
+import tierd.text.Text;
 
 /** Turns a line of {@code maps} into what the census wants. */
 final class MappedRegions {
@@ -36,7 +40,7 @@ final class MappedRegions {
           open != null && area.file().equals(openFile) && !area.writable() && isSmallPrivate(area)
               ? new TierdModule.Binding(null, false)
               : bindings.apply(area);
-      ProcessSource.Region region = of(area, binding.boundNodes(), binding.pooled(), null);
+      ProcessSource.Region region = of(area, binding, null);
       boolean joins =
           isSmallPrivate(area)
               && !binding.pooled()
@@ -55,15 +59,33 @@ final class MappedRegions {
     return regions;
   }
 
+  /** A tenant can give a plain file a device's path, and a device's user is never demoted. */
+  static List<ProcessSource.Region> withoutFalseDevices(
+      ProcessFiles process, List<ProcessSource.Region> regions) {
+    return regions.stream()
+        .map(
+            region ->
+                region.revealed() == OtherUser.DEVICE && isPlainFile(process, region.mapping())
+                    ? new ProcessSource.Region(
+                        region.mapping(), region.growable(), region.bytesByNode(), OtherUser.NONE)
+                    : region)
+        .toList();
+  }
+
+  private static boolean isPlainFile(ProcessFiles process, Mapping mapping) {
+    Path link = process.path(Text.format("map_files/%x-%x", mapping.start(), mapping.end()));
+    try (FileHandle file = FileHandle.ofLink(link)) {
+      // Some kernels call an anonymous inode a regular file.
+      return file != null && !SystemFiles.linkName(link).startsWith("anon_inode:");
+    }
+  }
+
   private static boolean isSmallPrivate(MappedArea area) {
     return !area.isAnonymous() && !area.shared() && area.end() - area.start() < LARGE_FILE;
   }
 
   static ProcessSource.Region of(
-      MappedArea area,
-      @Nullable BitSet boundNodes,
-      boolean pooled,
-      @Nullable Map<Integer, Long> bytesByNode) {
+      MappedArea area, TierdModule.Binding binding, @Nullable Map<Integer, Long> bytesByNode) {
     long bytes = area.end() - area.start();
     boolean sameEverywhere =
         area.shared() || (!area.isAnonymous() && !area.writable() && bytes >= LARGE_FILE);
@@ -73,7 +95,13 @@ final class MappedRegions {
                 area.file(), area.file() + " " + area.offset() + " " + bytes, area.start())
             : null;
     return new ProcessSource.Region(
-        new Mapping(area.start(), area.end(), boundNodes, segment, pooled),
+        new Mapping(
+            area.start(),
+            area.end(),
+            binding.boundNodes(),
+            segment,
+            binding.pooled(),
+            binding.interleaved()),
         area.canGrow(),
         bytesByNode,
         area.isDevice()

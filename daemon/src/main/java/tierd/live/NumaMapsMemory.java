@@ -1,38 +1,72 @@
 package tierd.live;
 
 import static java.util.Objects.requireNonNull;
+import static tierd.host.Units.GIB;
+import static tierd.host.Units.HUGE_PAGE;
 
 import java.util.Arrays;
 import java.util.List;
 import tierd.census.ProcessSource;
 import tierd.host.RunSink;
+import tierd.host.Units;
 import tierd.linux.ProcessFiles;
+import tierd.linux.TierdModule;
 import tierd.linux.Vma;
 
 /**
  * A process's memory as the kernel counts it in {@code numa_maps}. That holds the process's mmap
  * lock for a whole VMA at a time, but without the module nothing else tells a VMA's binding.
  */
-record NumaMapsMemory(ProcessFiles process, LiveTracker tracker) implements ProcessSource.Memory {
+final class NumaMapsMemory implements ProcessSource.Memory {
+  /** {@code pagemap} spells out every absent page, which takes about half a second a TiB. */
+  private static final long LONGEST_SEARCH = 1024 * GIB;
+
+  private static final int MOST_LONGEST_SEARCHES = 4;
+
+  private final ProcessFiles process;
+  private final LiveTracker tracker;
+  private final TenantCalls calls;
+  private long searchable = MOST_LONGEST_SEARCHES * LONGEST_SEARCH;
+
+  NumaMapsMemory(ProcessFiles process, LiveTracker tracker) {
+    this.process = process;
+    this.tracker = tracker;
+    calls = TenantCalls.of(process.files());
+  }
+
   @Override
   public List<ProcessSource.Region> regions() {
+    return calls.read(
+        process.pid(), () -> MappedRegions.withoutFalseDevices(process, countedRegions()));
+  }
+
+  private List<ProcessSource.Region> countedRegions() {
     return process.countedAreas().stream()
         .map(
             counted ->
                 MappedRegions.of(
                     counted.area(),
-                    counted.vma().boundNodes(),
-                    counted.pooled(),
+                    new TierdModule.Binding(
+                        counted.vma().boundNodes(), counted.pooled(), counted.interleaved()),
                     counted.vma().bytesByNode()))
         .toList();
   }
 
   @Override
   public void locate(ProcessSource.Region region, long start, long end, RunSink sink) {
-    tracker.findPresent(
+    long length = Math.min(end - start, Math.min(LONGEST_SEARCH, searchable));
+    searchable -= length;
+    Vma vma = new Vma(start, start + length, null, requireNonNull(region.bytesByNode()));
+    Runs.relay(
+        calls,
         process.pid(),
-        new Vma(start, end, null, requireNonNull(region.bytesByNode())),
-        (from, to, state) -> sink.accept(from, to, 0));
+        runs ->
+            tracker.findPresent(
+                process.pid(),
+                vma,
+                (from, to, state) ->
+                    runs.accept(from & -HUGE_PAGE, Units.alignUp(to, HUGE_PAGE), 0)),
+        sink);
   }
 
   /** The kernel has counted every region, so none is sampled. */

@@ -1,10 +1,12 @@
 package tierd.live;
 
+import static java.util.Objects.requireNonNull;
 import static tierd.host.Units.HUGE_PAGE;
 import static tierd.host.Units.PAGE;
 
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.concurrent.atomic.AtomicReference;
 import tierd.host.PageState;
 import tierd.host.RunSink;
 import tierd.linux.Capability;
@@ -16,7 +18,7 @@ import tierd.linux.WordFile;
 
 /**
  * Presence, node and size of pages without the module: from {@code pagemap}, {@code kpageflags} and
- * querying {@code move_pages}. It belongs to one thread.
+ * querying {@code move_pages}. An instance belongs to one thread.
  */
 final class PageLocator {
   static final long PRESENT = 1L << 63;
@@ -45,7 +47,7 @@ final class PageLocator {
   private long flagsFrom;
 
   /** The node of each 2 MiB of physical memory, plus one; a query per page would be far slower. */
-  private short[] nodesByBlock = new short[0];
+  private final AtomicReference<short[]> knownNodes;
 
   PageLocator(SystemFiles files) throws IOException {
     // A huge page taken for a base page would move 512 times what admission allowed.
@@ -53,6 +55,20 @@ final class PageLocator {
       throw new IOException("it needs CAP_SYS_ADMIN to tell huge pages from base pages");
     }
     pageFlags = new WordFile(files.path("proc/kpageflags"));
+    knownNodes = new AtomicReference<>(new short[0]);
+  }
+
+  private PageLocator(PageLocator first) {
+    pageFlags = first.pageFlags;
+    knownNodes = first.knownNodes;
+  }
+
+  /**
+   * Returns an instance for each thread. A node that two of them note at once is only asked again.
+   */
+  static ThreadLocal<PageLocator> perThread(SystemFiles files) throws IOException {
+    PageLocator first = new PageLocator(files);
+    return ThreadLocal.withInitial(() -> new PageLocator(first));
   }
 
   /** Visits the raw entries of a range for as long as the visitor returns true. */
@@ -113,8 +129,8 @@ final class PageLocator {
       } else if (followsOn) {
         heads[i] = isTail(frame) ? heads[i - 1] : frame;
       } else if (states[i] != 0) {
-        // A folio is mapped in order, so only the first page here can be from the middle of one.
-        heads[i] = i == 0 ? headOf(frame) : frame;
+        // After a hole or a copied page, a folio goes on from its middle.
+        heads[i] = headOf(frame);
       }
     }
   }
@@ -200,6 +216,7 @@ final class PageLocator {
 
   private int nodeOf(int pid, WordFile pagemap, long address, long frame) {
     int block = (int) (frame / HUGE_FRAMES);
+    short[] nodesByBlock = requireNonNull(knownNodes.get());
     int cached = block < nodesByBlock.length ? nodesByBlock[block] - 1 : NOT_CACHED;
     if (cached != NOT_CACHED) {
       return cached;
@@ -210,6 +227,7 @@ final class PageLocator {
     if (node >= 0 && (word(pagemap, address / PAGE) & (PRESENT | FRAME)) == (PRESENT | frame)) {
       if (block >= nodesByBlock.length) {
         nodesByBlock = Arrays.copyOf(nodesByBlock, block + block / 4 + 1);
+        knownNodes.set(nodesByBlock);
       }
       nodesByBlock[block] = (short) (node + 1);
     }

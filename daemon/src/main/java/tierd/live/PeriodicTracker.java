@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -16,6 +17,7 @@ import tierd.host.PageState;
 import tierd.host.ProcessSnapshot;
 import tierd.host.RunSink;
 import tierd.host.TokenBucket;
+import tierd.host.internal.SkippedException;
 import tierd.linux.ProcessFiles;
 import tierd.linux.SystemFiles;
 import tierd.linux.Vma;
@@ -33,8 +35,7 @@ abstract class PeriodicTracker implements LiveTracker {
 
   final SystemFiles files;
 
-  private final PageLocator engineLocator;
-  private final PageLocator censusLocator;
+  final ThreadLocal<PageLocator> locators;
   private final double cpuShare;
   private final Thread thread = new Thread(this::observeUntilClosed, "tracker");
   private volatile List<ProcessSnapshot> processes = List.of();
@@ -47,8 +48,7 @@ abstract class PeriodicTracker implements LiveTracker {
   PeriodicTracker(SystemFiles files, double cpuShare) throws IOException {
     this.files = files;
     this.cpuShare = cpuShare;
-    engineLocator = new PageLocator(files);
-    censusLocator = new PageLocator(files);
+    locators = PageLocator.perThread(files);
     thread.setDaemon(true);
   }
 
@@ -108,7 +108,7 @@ abstract class PeriodicTracker implements LiveTracker {
 
   @Override
   public final void findPresent(int pid, Vma vma, RunSink sink) {
-    censusLocator.findPresent(new ProcessFiles(files, pid), vma, sink);
+    locators.get().findPresent(new ProcessFiles(files, pid), vma, sink);
   }
 
   @Override
@@ -121,18 +121,29 @@ abstract class PeriodicTracker implements LiveTracker {
     return observations.getOrDefault(id, (address, draw) -> PageState.UNSEEN_USE);
   }
 
+  /** Returns the fallback for a process that is stuck or too large. */
+  final <T extends @Nullable Object> T unlessSkipped(
+      ProcessSnapshot.Id id, Supplier<T> work, T fallback) {
+    try {
+      return TenantCalls.of(files).read(id.pid(), work);
+    } catch (SkippedException skipped) {
+      return fallback;
+    }
+  }
+
   final WordFile openPagemap(int pid) throws IOException {
     return new WordFile(new ProcessFiles(files, pid).path("pagemap"));
   }
 
   @Override
   public final @Nullable AddressSpace attach(ProcessSnapshot process) {
-    try {
-      return ProcessIds.ifStillOf(
-          files, process.id(), new Watched(process.id(), openPagemap(process.id().pid())));
-    } catch (IOException gone) {
-      return null;
-    }
+    ProcessSnapshot.Id id = process.id();
+    return ProcessIds.attach(
+        files,
+        id,
+        () ->
+            new GuardedPages(
+                TenantCalls.of(files), id::pid, new Watched(id, openPagemap(id.pid()))));
   }
 
   @Override
@@ -167,7 +178,7 @@ abstract class PeriodicTracker implements LiveTracker {
       reads++;
       // Arming has no effect here, and no policy reads the states that it returns.
       for (int i = from; i < to && !clear; i++) {
-        int state = engineLocator.stateAt(id.pid(), pagemap, addresses[i]);
+        int state = locators.get().stateAt(id.pid(), pagemap, addresses[i]);
         states[i] =
             state == 0
                 ? 0
@@ -180,25 +191,27 @@ abstract class PeriodicTracker implements LiveTracker {
     public void scan(long start, long end, boolean clear, RunSink sink) {
       Observation observation = latest(id);
       long draw = ++reads;
-      engineLocator.locate(
-          id.pid(),
-          pagemap,
-          start,
-          end,
-          (from, to, state) -> {
-            long page = PageState.pageBytes(state);
-            long runStart = from;
-            int runFlags = observation.flags(middle(from, page), draw);
-            for (long at = (from & -page) + page; at < to; at += page) {
-              int flags = observation.flags(middle(at, page), draw);
-              if (flags != runFlags) {
-                sink.accept(runStart, at, state | runFlags);
-                runStart = at;
-                runFlags = flags;
-              }
-            }
-            sink.accept(runStart, to, state | runFlags);
-          });
+      locators
+          .get()
+          .locate(
+              id.pid(),
+              pagemap,
+              start,
+              end,
+              (from, to, state) -> {
+                long page = PageState.pageBytes(state);
+                long runStart = from;
+                int runFlags = observation.flags(middle(from, page), draw);
+                for (long at = (from & -page) + page; at < to; at += page) {
+                  int flags = observation.flags(middle(at, page), draw);
+                  if (flags != runFlags) {
+                    sink.accept(runStart, at, state | runFlags);
+                    runStart = at;
+                    runFlags = flags;
+                  }
+                }
+                sink.accept(runStart, to, state | runFlags);
+              });
     }
 
     @Override

@@ -1,6 +1,7 @@
 package tierd.live;
 
 import java.util.ArrayList;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -19,7 +20,7 @@ import tierd.pods.PodSource;
 final class PodCgroups {
   /** Under either driver; systemd writes a UID's dashes as underscores. */
   private static final Pattern POD =
-      Pattern.compile("kubepods.*[/-]pod([0-9a-f_-]+)(?:\\.slice)?(?:/([^/]+))?(?:/.*)?$");
+      Pattern.compile("kubepods.*?[/-]pod([0-9a-f_-]+)(?:\\.slice)?(?:/([^/]+))?(?:/.*)?$");
 
   /** A pod's cgroup, or one container's. */
   record Place(Cgroups.Match cgroup, Pod pod, String container) {
@@ -33,10 +34,18 @@ final class PodCgroups {
   private @Nullable Map<String, Pod> pods;
   private @Nullable List<Place> places;
   private @Nullable Set<Integer> optedOut;
+  private final Set<Integer> unknown = new HashSet<>();
+
+  /** Read before the pods, so that a list which arrives in between is not taken for complete. */
+  private final boolean listed;
+
+  private final boolean current;
 
   PodCgroups(Cgroups cgroups, PodSource source) {
     this.cgroups = cgroups;
     this.source = source;
+    listed = source.hasListed();
+    current = listed && source.isCurrent();
   }
 
   private Map<String, Pod> pods() {
@@ -44,14 +53,33 @@ final class PodCgroups {
     return pods;
   }
 
-  private @Nullable Pod podOf(Matcher parts) {
-    return parts.find() ? pods().get(parts.group(1).replace('_', '-')) : null;
+  private @Nullable Pod podOf(String path, Matcher parts) {
+    if (!parts.find()) {
+      return null;
+    }
+    String uid = parts.group(1).replace('_', '-');
+    Pod pod = pods().get(uid);
+    List<Pod> mirrors = source.mirrorsOf(uid);
+    if (mirrors.isEmpty()) {
+      return pod;
+    }
+    // The true mirror of a static pod is the one whose containers are in its cgroup.
+    String top = parts.group(2) == null ? path : path.substring(0, parts.start(2) - 1);
+    List<String> children = cgroups.paths(new CgroupGlob(top + "/*"));
+    return mirrors.stream()
+        .filter(
+            mirror ->
+                children.stream()
+                    .anyMatch(
+                        child -> !mirror.containerIn(child.substring(top.length())).isEmpty()))
+        .findFirst()
+        .orElse(null);
   }
 
   /** Returns the namespace, pod and container of a cgroup that lies within one pod. */
   Map<String, String> describe(String path) {
     Matcher parts = POD.matcher(path);
-    Pod pod = podOf(parts);
+    Pod pod = podOf(path, parts);
     if (pod == null) {
       return Map.of();
     }
@@ -64,9 +92,11 @@ final class PodCgroups {
       places = new ArrayList<>();
       for (String pattern : CgroupPatterns.ofAllPods()) {
         for (Cgroups.Match match : cgroups.find(new CgroupGlob(pattern))) {
-          Pod pod = podOf(POD.matcher(match.path()));
-          if (pod != null) {
+          Pod pod = podOf(match.path(), POD.matcher(match.path()));
+          if (pod != null && listed) {
             places.add(new Place(match, pod, ""));
+          } else {
+            unknown.addAll(match.pids());
           }
         }
       }
@@ -92,6 +122,18 @@ final class PodCgroups {
       }
     }
     return chosen;
+  }
+
+  /**
+   * Returns the processes of the pods whose wishes are not known: all of them until the first list
+   * has come, and later those that have started since the watch went down.
+   */
+  Set<Integer> unheard(boolean mayOptOut) {
+    if (current || (listed && !mayOptOut)) {
+      return Set.of();
+    }
+    places();
+    return unknown;
   }
 
   /** Returns the processes of the pods whose annotation asks to be left alone. */

@@ -1,8 +1,11 @@
 package tierd.live;
 
+import java.io.IOException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import org.jspecify.annotations.Nullable;
 import tierd.host.AddressSpace;
 import tierd.host.ProcessSnapshot;
+import tierd.host.internal.SkippedException;
 import tierd.linux.ProcessFiles;
 import tierd.linux.SystemFiles;
 
@@ -19,13 +22,34 @@ final class ProcessIds {
     return stat != null && of(id.pid(), stat).equals(id);
   }
 
-  /** Returns a space just opened by pid, or closes it if the pid had changed hands by then. */
-  static @Nullable AddressSpace ifStillOf(
-      SystemFiles files, ProcessSnapshot.Id id, AddressSpace space) {
-    if (isRunning(files, id)) {
-      return space;
+  /** Opens something of a process by its pid. */
+  interface Opener {
+    AddressSpace open() throws IOException;
+  }
+
+  /** Returns null if the process has gone or is stuck, or its pid has changed hands. */
+  static @Nullable AddressSpace attach(SystemFiles files, ProcessSnapshot.Id id, Opener opener) {
+    AtomicBoolean awaited = new AtomicBoolean(true);
+    try {
+      return TenantCalls.of(files)
+          .<@Nullable AddressSpace>read(id.pid(), () -> open(files, id, opener, awaited));
+    } catch (SkippedException stuck) {
+      awaited.set(false);
+      return null;
     }
-    space.close();
-    return null;
+  }
+
+  private static @Nullable AddressSpace open(
+      SystemFiles files, ProcessSnapshot.Id id, Opener opener, AtomicBoolean awaited) {
+    try {
+      AddressSpace space = opener.open();
+      if (isRunning(files, id) && awaited.get()) {
+        return space;
+      }
+      space.close();
+      return null;
+    } catch (IOException gone) {
+      return null;
+    }
   }
 }

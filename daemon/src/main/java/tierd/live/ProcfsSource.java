@@ -7,6 +7,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import java.util.function.LongSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +32,8 @@ final class ProcfsSource implements ProcessSource {
   private final @Nullable ModuleTracker module;
   private final @Nullable CacheSource cache;
   private final PodSource podSource;
+  private final TenantCalls calls;
+  private final long probeSalt = System.nanoTime();
   private volatile Map<String, Map<String, String>> podsByGroup = Map.of();
   private boolean hasHugetlb;
   private final int ownPid = (int) ProcessHandle.current().pid();
@@ -46,6 +49,7 @@ final class ProcfsSource implements ProcessSource {
     this.tracker = tracker;
     this.clock = clock;
     this.nodes = nodes;
+    calls = TenantCalls.of(files);
     podSource = PodSource.of(System.getenv(), files.path("var/log/pods"));
     module = TrackerChain.moduleOf(tracker);
     cache = module == null || module.cache == null ? null : new CacheSource(files, module.cache);
@@ -86,6 +90,11 @@ final class ProcfsSource implements ProcessSource {
         .toList();
   }
 
+  /** Safe from any thread. */
+  PodSource pods() {
+    return podSource;
+  }
+
   void close() {
     podSource.close();
   }
@@ -114,6 +123,10 @@ final class ProcfsSource implements ProcessSource {
     if (isFile(pid)) {
       return requireNonNull(cache).vitals(pid);
     }
+    return calls.<@Nullable Vitals>read(pid, () -> readVitals(pid));
+  }
+
+  private @Nullable Vitals readVitals(int pid) {
     ProcessFiles process = new ProcessFiles(files, pid);
     ProcessFiles.Stat stat = process.stat();
     return stat == null
@@ -129,7 +142,7 @@ final class ProcfsSource implements ProcessSource {
   public BitSet allowedNodes(int pid) {
     return isFile(pid)
         ? requireNonNull(cache).allowedNodes(pid)
-        : new ProcessFiles(files, pid).confinement().nodes();
+        : calls.read(pid, new ProcessFiles(files, pid)::confinement).nodes();
   }
 
   @Override
@@ -141,17 +154,16 @@ final class ProcfsSource implements ProcessSource {
     if (withCpus.size() < 2) {
       return List.of(new ThreadTime(pid, withCpus.isEmpty() ? 0 : withCpus.get(0).id(), 0));
     }
-    return new ProcessFiles(files, pid)
-        .threads().stream()
-            .map(
-                thread ->
-                    withCpus.stream()
-                        .filter(node -> node.cpus().get(thread.lastCpu()))
-                        .findFirst()
-                        .map(node -> new ThreadTime(thread.id(), node.id(), thread.cpuSeconds()))
-                        .orElse(null))
-            .filter(Objects::nonNull)
-            .toList();
+    return calls.read(pid, new ProcessFiles(files, pid)::threads).stream()
+        .map(
+            thread ->
+                withCpus.stream()
+                    .filter(node -> node.cpus().get(thread.lastCpu()))
+                    .findFirst()
+                    .map(node -> new ThreadTime(thread.id(), node.id(), thread.cpuSeconds()))
+                    .orElse(null))
+        .filter(Objects::nonNull)
+        .toList();
   }
 
   @Override
@@ -164,7 +176,24 @@ final class ProcfsSource implements ProcessSource {
 
   @Override
   public List<String> mappedObjects(int pid) {
-    return new ProcessFiles(files, pid).areas().stream().map(MappedArea::file).toList();
+    return calls.read(pid, new ProcessFiles(files, pid)::areas).stream()
+        .map(MappedArea::file)
+        .toList();
+  }
+
+  @Override
+  public String tenantOf(int pid) {
+    return Tenants.of(new ProcessFiles(files, pid));
+  }
+
+  @Override
+  public Set<Integer> stuckPids() {
+    return calls.skipped();
+  }
+
+  @Override
+  public long probeSalt() {
+    return probeSalt;
   }
 
   @Override

@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.TreeMap;
@@ -39,7 +40,6 @@ final class ProcfsTracker extends PeriodicTracker {
   /** The two sets of bits cannot be cleared or read at the same instant. */
   private static final double READ_TOLERANCE = 1.05;
 
-  private final PageLocator locator;
   private Map<ProcessSnapshot.Id, Watch> watches = Map.of();
 
   private static final class Watch {
@@ -51,7 +51,7 @@ final class ProcfsTracker extends PeriodicTracker {
 
   ProcfsTracker(SystemFiles files, double cpuShare) throws IOException {
     super(files, cpuShare);
-    locator = new PageLocator(files);
+
     if (!Files.exists(files.path("proc/self/clear_refs"))) {
       throw new IOException("this kernel has no /proc/PID/clear_refs");
     }
@@ -71,21 +71,26 @@ final class ProcfsTracker extends PeriodicTracker {
     for (ProcessSnapshot process : watched) {
       Watch watch = previous.getOrDefault(process.id(), new Watch());
       watches.put(process.id(), watch);
-      if (clear(process)) {
+      if (unlessSkipped(process.id(), () -> clear(process), false)) {
         due.add(Map.entry(System.nanoTime() + watch.window, process));
       }
     }
     for (Map.Entry<Long, ProcessSnapshot> next = due.poll(); next != null; next = due.poll()) {
       LockSupport.parkNanos(next.getKey() - System.nanoTime());
       ProcessSnapshot process = next.getValue();
-      try (WordFile pagemap = openPagemap(process.id().pid())) {
-        observations.put(
-            process.id(), read(process, pagemap, requireNonNull(watches.get(process.id()))));
-      } catch (IOException gone) {
-        // The next census drops it.
-      }
+      Watch watch = requireNonNull(watches.get(process.id()));
+      unlessSkipped(process.id(), () -> read(process, watch), Optional.<Observation>empty())
+          .ifPresent(observation -> observations.put(process.id(), observation));
     }
     return observations;
+  }
+
+  private Optional<Observation> read(ProcessSnapshot process, Watch watch) {
+    try (WordFile pagemap = openPagemap(process.id().pid())) {
+      return Optional.of(read(process, pagemap, watch));
+    } catch (IOException gone) {
+      return Optional.empty();
+    }
   }
 
   private boolean clear(ProcessSnapshot process) {
@@ -169,19 +174,21 @@ final class ProcfsTracker extends PeriodicTracker {
   private BitSet writtenPages(WordFile pagemap, Mapping mapping) {
     BitSet written = new BitSet();
     long wanted = PageLocator.PRESENT | PageLocator.SOFT_DIRTY;
-    locator.readEntries(
-        pagemap,
-        mapping.start(),
-        mapping.end(),
-        (base, entries, count) -> {
-          int first = (int) ((base - mapping.start()) / PAGE);
-          for (int i = 0; i < count; i++) {
-            if ((entries[i] & wanted) == wanted) {
-              written.set(first + i);
-            }
-          }
-          return true;
-        });
+    locators
+        .get()
+        .readEntries(
+            pagemap,
+            mapping.start(),
+            mapping.end(),
+            (base, entries, count) -> {
+              int first = (int) ((base - mapping.start()) / PAGE);
+              for (int i = 0; i < count; i++) {
+                if ((entries[i] & wanted) == wanted) {
+                  written.set(first + i);
+                }
+              }
+              return true;
+            });
     return written;
   }
 }

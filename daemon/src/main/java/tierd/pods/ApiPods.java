@@ -6,6 +6,7 @@ import io.fabric8.kubernetes.api.model.PodStatus;
 import io.fabric8.kubernetes.client.KubernetesClient;
 import io.fabric8.kubernetes.client.KubernetesClientBuilder;
 import io.fabric8.kubernetes.client.informers.SharedIndexInformer;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -25,6 +26,7 @@ final class ApiPods implements PodSource {
 
   private volatile @Nullable KubernetesClient client;
   private volatile @Nullable SharedIndexInformer<io.fabric8.kubernetes.api.model.Pod> informer;
+  private volatile Map<String, List<Pod>> mirrors = Map.of();
   private volatile String problem = "it has not answered yet";
 
   ApiPods(Supplier<KubernetesClient> clients, String node) {
@@ -66,15 +68,45 @@ final class ApiPods implements PodSource {
   @Override
   public Map<String, Pod> pods() {
     Map<String, Pod> pods = new HashMap<>();
+    Map<String, List<Pod>> claims = new HashMap<>();
     SharedIndexInformer<io.fabric8.kubernetes.api.model.Pod> watch = informer;
     if (watch != null) {
       problem = watch.isWatching() ? "the connection was lost" : problem;
-      watch.getStore().list().forEach(pod -> add(pod.getMetadata(), pod.getStatus(), pods));
+      watch.getStore().list().forEach(pod -> add(pod.getMetadata(), pod.getStatus(), pods, claims));
     }
+    // The kubelet runs no container for a false mirror.
+    claims.forEach(
+        (hash, claimants) -> {
+          if (claimants.size() == 1 && !claimants.get(0).containers().isEmpty()) {
+            pods.put(hash, claimants.get(0));
+          }
+        });
+    mirrors = claims;
     return pods;
   }
 
-  private static void add(ObjectMeta about, @Nullable PodStatus status, Map<String, Pod> pods) {
+  @Override
+  public List<Pod> mirrorsOf(String hash) {
+    return mirrors.getOrDefault(hash, List.of());
+  }
+
+  @Override
+  public boolean hasListed() {
+    SharedIndexInformer<io.fabric8.kubernetes.api.model.Pod> watch = informer;
+    return watch != null && watch.hasSynced();
+  }
+
+  @Override
+  public boolean isCurrent() {
+    SharedIndexInformer<io.fabric8.kubernetes.api.model.Pod> watch = informer;
+    return watch != null && watch.isWatching();
+  }
+
+  private static void add(
+      ObjectMeta about,
+      @Nullable PodStatus status,
+      Map<String, Pod> pods,
+      Map<String, List<Pod>> mirrors) {
     Map<String, String> containers = new HashMap<>();
     if (status != null) {
       for (ContainerStatus container :
@@ -104,7 +136,7 @@ final class ApiPods implements PodSource {
     boolean ownedByNode =
         about.getOwnerReferences().stream().anyMatch(owner -> "Node".equals(owner.getKind()));
     if (ownedByNode && mirrored.matches("[0-9a-f]{32}")) {
-      pods.put(mirrored, pod);
+      mirrors.computeIfAbsent(mirrored, first -> new ArrayList<>()).add(pod);
     }
   }
 
@@ -115,13 +147,15 @@ final class ApiPods implements PodSource {
 
   @Override
   public List<String> notes() {
-    SharedIndexInformer<io.fabric8.kubernetes.api.model.Pod> watch = informer;
-    return watch != null && watch.isWatching()
-        ? List.of()
-        : List.of(
-            "the Kubernetes API server is not being watched, so only pods already known are chosen:"
-                + " "
-                + Text.printable(problem));
+    if (isCurrent()) {
+      return List.of();
+    }
+    String effect = hasListed() ? "only pods already known are tiered" : "no pod's memory is moved";
+    return List.of(
+        "the Kubernetes API server is not being watched, so "
+            + effect
+            + ": "
+            + Text.printable(problem));
   }
 
   @Override

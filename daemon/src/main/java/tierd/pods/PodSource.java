@@ -12,6 +12,24 @@ public interface PodSource extends AutoCloseable {
   /** Returns whether the pods come with their labels, annotations and containers. */
   boolean knowsDetails();
 
+  /** Returns whether the pods have ever been listed. Until then, any of them may have opted out. */
+  default boolean hasListed() {
+    return true;
+  }
+
+  /** Returns whether a pod that starts now will be known at once. */
+  default boolean isCurrent() {
+    return true;
+  }
+
+  /**
+   * Returns the pods that say that they mirror the static pod whose cgroup is named after a hash.
+   * Anyone who can make a pod can say so.
+   */
+  default List<Pod> mirrorsOf(String hash) {
+    return List.of();
+  }
+
   /** Returns what the operator should know of the source's state. */
   default List<String> notes() {
     return List.of();

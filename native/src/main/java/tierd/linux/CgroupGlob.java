@@ -1,6 +1,8 @@
 package tierd.linux;
 
+import java.nio.file.FileSystems;
 import java.nio.file.Files;
+import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -11,6 +13,8 @@ import java.util.regex.PatternSyntaxException;
 
 /** A pattern over cgroup paths: a glob per level, and {@code **} for any number of levels. */
 public final class CgroupGlob {
+  private static final int MOST_SEARCHED = 8192;
+
   private final List<String> levels;
 
   public CgroupGlob(String pattern) {
@@ -22,13 +26,37 @@ public final class CgroupGlob {
     return String.join("", levels).replaceAll("[*?]", "").length();
   }
 
+  /** Returns whether some level matches a name without a wildcard. */
+  public boolean spells(String name) {
+    return levels.stream()
+        .filter(
+            level -> level.equals(name) || (level.contains("{") && !level.matches(".*[*?\\[].*")))
+        .anyMatch(level -> level.equals(name) || isAmong(name, level));
+  }
+
+  private static boolean isAmong(String name, String alternatives) {
+    try {
+      return FileSystems.getDefault()
+          .getPathMatcher("glob:" + alternatives.replace("\\", "\\\\"))
+          .matches(Path.of(name));
+    } catch (PatternSyntaxException | InvalidPathException literal) {
+      return false;
+    }
+  }
+
   Set<Path> expand(Path root) {
     Set<Path> matches = Set.of(root);
     for (String level : levels) {
       Set<Path> next = new TreeSet<>();
       for (Path parent : matches) {
         if (level.equals("**")) {
-          next.addAll(Cgroups.withDescendants(parent));
+          CgroupWalk.visit(
+              parent,
+              MOST_SEARCHED,
+              cgroup -> {
+                next.add(cgroup);
+                return false;
+              });
         } else {
           next.addAll(children(parent, level));
         }

@@ -3,7 +3,6 @@ package tierd.linux;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.InvalidPathException;
-import java.nio.file.LinkOption;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -12,11 +11,16 @@ import java.util.TreeSet;
 
 /** Finds cgroups and their processes on v2, v1 and hybrid hosts. */
 public record Cgroups(Path mount) {
+  private static final int MOST_EMPTY = 1024;
   private static final List<String> V1_HIERARCHIES =
       List.of("memory", "unified", "systemd", "cpuset");
 
-  /** A cgroup that a glob matched, with the processes in it and below it. */
-  public record Match(String path, int depth, Set<Integer> pids) {}
+  /** A cgroup that a glob matched, with the processes in it and below it; all, if {@code whole}. */
+  public record Match(String path, int depth, Set<Integer> pids, boolean whole) {
+    public Match(String path, int depth, Set<Integer> pids) {
+      this(path, depth, pids, true);
+    }
+  }
 
   /** Returns {@code v2}, {@code v1}, {@code hybrid} or {@code none}. */
   public String mode() {
@@ -50,22 +54,40 @@ public record Cgroups(Path mount) {
     for (Path root : roots()) {
       for (Path directory : glob.expand(root)) {
         Set<Integer> pids = new TreeSet<>();
-        for (Path cgroup : withDescendants(directory)) {
-          for (String pid :
-              KernelText.words(SystemFiles.readOrEmpty(cgroup.resolve("cgroup.procs")))) {
-            pids.add((int) KernelText.number(pid, 0));
-          }
-        }
+        boolean whole =
+            CgroupWalk.visit(directory, MOST_EMPTY, cgroup -> addProcesses(cgroup, pids));
         // Processes outside our pid namespace are listed as zero.
         pids.remove(0);
         matches.add(
             new Match(
                 "/" + root.relativize(directory),
                 directory.getNameCount() - root.getNameCount(),
-                pids));
+                pids,
+                whole));
       }
     }
     return matches;
+  }
+
+  private static boolean addProcesses(Path cgroup, Set<Integer> pids) {
+    List<String> listed = KernelText.words(SystemFiles.readOrEmpty(cgroup.resolve("cgroup.procs")));
+    listed.forEach(pid -> pids.add((int) KernelText.number(pid, 0)));
+    return !listed.isEmpty();
+  }
+
+  /** Returns whether a cgroup has been handed to a user other than the owner of the hierarchy. */
+  public boolean isDelegated(String path) {
+    for (Path root : roots()) {
+      try {
+        if (!Files.getAttribute(Path.of(root + path), "unix:uid")
+            .equals(Files.getAttribute(root, "unix:uid"))) {
+          return true;
+        }
+      } catch (IOException | InvalidPathException absent) {
+        // It is in another hierarchy.
+      }
+    }
+    return false;
   }
 
   /** Returns the memory charged to a matched cgroup, or -1 if it has no v2 memory controller. */
@@ -75,27 +97,6 @@ public record Cgroups(Path mount) {
       return KernelText.number(SystemFiles.readOrEmpty(file), -1);
     } catch (InvalidPathException undecodable) {
       return -1;
-    }
-  }
-
-  static List<Path> withDescendants(Path directory) {
-    List<Path> found = new ArrayList<>(List.of(directory));
-    for (int i = 0; i < found.size(); i++) {
-      if (mayHaveChildren(found.get(i))) {
-        SystemFiles.list(found.get(i), "*").stream()
-            .filter(entry -> Files.isDirectory(entry, LinkOption.NOFOLLOW_LINKS))
-            .forEach(found::add);
-      }
-    }
-    return found;
-  }
-
-  /** A leaf has two links, which saves looking at its dozens of control files. */
-  private static boolean mayHaveChildren(Path directory) {
-    try {
-      return !Files.getAttribute(directory, "unix:nlink").equals(2);
-    } catch (IOException gone) {
-      return false;
     }
   }
 }

@@ -31,6 +31,15 @@ public final class IdleBitmap implements AutoCloseable {
     }
   }
 
+  private IdleBitmap(int fd) {
+    this.fd = fd;
+  }
+
+  /** Returns an instance for another thread, which must not close it. */
+  public IdleBitmap share() {
+    return new IdleBitmap(fd);
+  }
+
   public static boolean isSupported(SystemFiles files) {
     return Files.exists(files.path(FILE));
   }

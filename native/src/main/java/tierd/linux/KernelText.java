@@ -16,11 +16,6 @@ public final class KernelText {
     return text.isBlank() ? List.of() : List.of(BLANKS.split(text.strip(), -1));
   }
 
-  /** Splits at line feeds alone: the kernel prints a carriage return in a name as it is. */
-  static List<String> lines(String text) {
-    return List.of(text.split("\n", -1));
-  }
-
   /** Parses a list such as {@code 0-2,8}. */
   public static BitSet idList(String text) {
     BitSet ids = new BitSet();

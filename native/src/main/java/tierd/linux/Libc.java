@@ -5,12 +5,14 @@ import com.sun.jna.Pointer;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
+import tierd.linux.internal.Platform;
 
 /** The C library, through JNA's direct mapping, which does not allocate per call. */
 final class Libc {
   static final int O_RDONLY_CLOEXEC = 0x80000;
 
   static {
+    Platform.requireToLink();
     Native.register("c");
   }
 

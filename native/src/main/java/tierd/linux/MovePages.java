@@ -5,6 +5,7 @@ import jnr.ffi.LibraryLoader;
 import jnr.ffi.annotations.In;
 import jnr.ffi.annotations.Out;
 import org.jspecify.annotations.Nullable;
+import tierd.linux.internal.Platform;
 
 /** The {@code move_pages} system call, one batch at a time. Safe from any thread. */
 public final class MovePages {
@@ -13,7 +14,12 @@ public final class MovePages {
   private static final long MPOL_MF_MOVE_ALL = 4;
   private static final int UNANSWERED = Integer.MIN_VALUE;
   private static final int MOST_CALLS = 8;
-  private static final Kernel KERNEL = LibraryLoader.create(Kernel.class).load("c");
+  private static final Kernel KERNEL;
+
+  static {
+    Platform.requireToLink();
+    KERNEL = LibraryLoader.create(Kernel.class).load("c");
+  }
 
   /** Public only because jnr-ffi generates its implementation in another class loader. */
   public interface Kernel {

@@ -3,11 +3,7 @@ package tierd.linux;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import java.io.BufferedReader;
 import java.io.IOException;
-import java.io.InputStream;
-import java.io.InputStreamReader;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -19,12 +15,14 @@ import java.util.function.IntToLongFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
+import tierd.linux.internal.TooLargeException;
 
 /** One process's files in procfs. A process that has gone reads as empty. */
 public record ProcessFiles(SystemFiles files, int pid) {
   private static final Pattern POLICY =
       Pattern.compile("^\\S+ (bind|interleave|weighted interleave)[^ :]*:(\\S+)");
   private static final long PF_KTHREAD = 0x200000;
+  private static final int MOST_THREADS = 1024;
   private static final double TICKS_PER_SECOND = 100;
 
   /**
@@ -80,9 +78,10 @@ public record ProcessFiles(SystemFiles files, int pid) {
   /** A thread, the CPU that it last ran on, and its CPU time so far. */
   public record ThreadUse(int id, int lastCpu, double cpuSeconds) {}
 
+  /** Returns the first {@value #MOST_THREADS} threads. */
   public List<ThreadUse> threads() {
     List<ThreadUse> threads = new ArrayList<>();
-    for (Path task : SystemFiles.list(path("task"), "*")) {
+    for (Path task : SystemFiles.listSome(path("task"), MOST_THREADS)) {
       List<String> fields = fieldsAfterName(SystemFiles.readOrEmpty(task.resolve("stat")));
       if (fields.size() >= 37) {
         IntToLongFunction field = number -> KernelText.number(fields.get(number - 3), 0);
@@ -99,6 +98,11 @@ public record ProcessFiles(SystemFiles files, int pid) {
   /** Returns its hugetlb pages, which {@link Stat#residentBytes} leaves out. */
   public long hugetlbBytes() {
     return KernelText.kilobyteField(statusAfterName(), "HugetlbPages");
+  }
+
+  /** Returns a number above all of its file descriptors. */
+  public long descriptorSlots() {
+    return KernelText.number(KernelText.field(statusAfterName(), "FDSize"), 0);
   }
 
   /** The process chooses the text of the Name line. */
@@ -148,42 +152,67 @@ public record ProcessFiles(SystemFiles files, int pid) {
     return vmas;
   }
 
-  /** Returns the mappings in address order, without walking any page table. */
+  /**
+   * Returns the mappings in address order, without walking any page table. Long paths are cut
+   * short.
+   *
+   * @throws TooLargeException if there are too many, or their paths are too long together
+   */
   public List<MappedArea> areas() {
     List<MappedArea> areas = new ArrayList<>();
-    for (String line : KernelText.lines(read("maps"))) {
-      MappedArea area = MappedArea.parse(line);
-      // The file is read in pieces, between which the mappings can change.
-      if (area != null && (areas.isEmpty() || areas.get(areas.size() - 1).end() <= area.start())) {
-        areas.add(area);
-      }
+    boolean whole = BoundedLines.read(path("maps"), 512, 256, line -> addArea(line, areas));
+    return whole ? areas : List.of();
+  }
+
+  private static void addArea(String line, List<MappedArea> areas) {
+    MappedArea area = MappedArea.parse(line);
+    // The file is read in pieces, between which the mappings can change.
+    if (area != null && (areas.isEmpty() || areas.get(areas.size() - 1).end() <= area.start())) {
+      areas.add(area);
     }
-    return areas;
+    if (areas.size() > BoundedLines.MOST_MAPPINGS) {
+      throw new TooLargeException("over " + BoundedLines.MOST_MAPPINGS + " mappings");
+    }
   }
 
   /** A mapping, what {@code numa_maps} says of it, and whether it is of 2 MiB hugetlb pages. */
-  public record CountedArea(MappedArea area, Vma vma, boolean pooled) {}
+  public record CountedArea(MappedArea area, Vma vma, boolean pooled, boolean interleaved) {
+    public CountedArea(MappedArea area, Vma vma, boolean pooled) {
+      this(area, vma, pooled, false);
+    }
+  }
 
   /** Like {@link #vmas()}, with the mappings that have no pages too. */
   public List<CountedArea> countedAreas() {
     Map<Long, MappedArea> byStart = new HashMap<>();
     areas().forEach(area -> byStart.put(area.start(), area));
     List<CountedArea> counted = new ArrayList<>();
-    long previousEnd = 0;
-    for (String line : KernelText.lines(read("numa_maps"))) {
-      MappedArea area = byStart.get(KernelText.hex(line, 0, line.indexOf(' ')));
-      // The two files are read at different moments, so they can disagree.
-      if (area != null && area.start() >= previousEnd) {
-        previousEnd = area.end();
-        boolean hugetlb = line.contains(" huge ");
-        boolean pooled = hugetlb && line.endsWith(" kernelpagesize_kB=2048");
-        BitSet bound = hugetlb && !pooled ? new BitSet() : boundNodes(line);
-        counted.add(
-            new CountedArea(
-                area, new Vma(area.start(), area.end(), bound, bytesByNode(line)), pooled));
-      }
-    }
-    return counted;
+    Consumer<String> adder =
+        line -> {
+          MappedArea area = byStart.get(KernelText.hex(line, 0, line.indexOf(' ')));
+          // The two files are read at different moments, so they can disagree.
+          if (area != null
+              && (counted.isEmpty()
+                  || counted.get(counted.size() - 1).area().end() <= area.start())) {
+            counted.add(counted(area, line));
+          }
+        };
+    return BoundedLines.read(path("numa_maps"), 16384, 512, adder) ? counted : List.of();
+  }
+
+  private static CountedArea counted(MappedArea area, String line) {
+    boolean hugetlb = line.contains(" huge ");
+    boolean pooled = hugetlb && line.endsWith(" kernelpagesize_kB=2048");
+    Matcher policy = POLICY.matcher(line);
+    boolean placed = policy.find();
+    boolean interleaved = placed && !policy.group(1).equals("bind");
+    // Any move would undo an interleave.
+    BitSet bound =
+        interleaved || (hugetlb && !pooled)
+            ? new BitSet()
+            : placed ? KernelText.idList(policy.group(2)) : null;
+    return new CountedArea(
+        area, new Vma(area.start(), area.end(), bound, bytesByNode(line)), pooled, interleaved);
   }
 
   /**
@@ -191,51 +220,22 @@ public record ProcessFiles(SystemFiles files, int pid) {
    */
   public Map<Long, Long> referencedBytes() {
     Map<Long, Long> referenced = new HashMap<>();
-    long start = -1;
-    try (BufferedReader lines =
-        new BufferedReader(new LineFeedsOnly(Files.newInputStream(path("smaps"))))) {
-      for (String line = lines.readLine(); line != null; line = lines.readLine()) {
-        if (line.startsWith("Referenced:")) {
-          referenced.put(start, KernelText.kilobyteField(line, "Referenced"));
-        } else if (!line.isEmpty() && !Character.isUpperCase(line.charAt(0))) {
-          start = KernelText.hex(line, 0, line.indexOf('-'));
-        }
-      }
-    } catch (IOException gone) {
-      return Map.of();
-    }
-    return referenced;
-  }
-
-  /** Keeps a carriage return in a file's name from ending the line. */
-  private static final class LineFeedsOnly extends InputStreamReader {
-    LineFeedsOnly(InputStream in) {
-      super(in, ISO_8859_1);
-    }
-
-    @Override
-    public int read(char[] buffer, int offset, int length) throws IOException {
-      int count = super.read(buffer, offset, length);
-      for (int i = offset; i < offset + count; i++) {
-        buffer[i] = buffer[i] == '\r' ? ' ' : buffer[i];
-      }
-      return count;
-    }
+    long[] start = {-1};
+    Consumer<String> adder =
+        line -> {
+          if (line.startsWith("Referenced:")) {
+            referenced.put(start[0], KernelText.kilobyteField(line, "Referenced"));
+          } else if (!line.isEmpty() && !Character.isUpperCase(line.charAt(0))) {
+            start[0] = KernelText.hex(line, 0, line.indexOf('-'));
+          }
+        };
+    return BoundedLines.read(path("smaps"), 128, 1024, adder) ? referenced : Map.of();
   }
 
   /** Clears the referenced bits, then the soft-dirty bits, which also flushes the TLB. */
   public void clearAccessMarks() throws IOException {
     SystemFiles.write(path("clear_refs"), 1);
     SystemFiles.write(path("clear_refs"), 4);
-  }
-
-  private static @Nullable BitSet boundNodes(String line) {
-    Matcher policy = POLICY.matcher(line);
-    if (!policy.find()) {
-      return null;
-    }
-    // Any move would undo an interleave.
-    return policy.group(1).equals("bind") ? KernelText.idList(policy.group(2)) : new BitSet();
   }
 
   private static Map<Integer, Long> bytesByNode(String line) {

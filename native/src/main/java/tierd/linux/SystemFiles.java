@@ -12,6 +12,7 @@ import java.nio.file.Path;
 import java.nio.file.StandardOpenOption;
 import java.util.ArrayList;
 import java.util.Collections;
+import java.util.Iterator;
 import java.util.List;
 
 /** Reads procfs and sysfs under a replaceable root, so that a capture can stand in for a host. */
@@ -53,6 +54,19 @@ public record SystemFiles(Path root) {
       return List.of();
     }
     Collections.sort(entries);
+    return entries;
+  }
+
+  /** Like {@link #list}, for a directory that a tenant fills: the first entries, unsorted. */
+  public static List<Path> listSome(Path directory, int most) {
+    List<Path> entries = new ArrayList<>();
+    try (DirectoryStream<Path> stream = Files.newDirectoryStream(directory)) {
+      for (Iterator<Path> rest = stream.iterator(); entries.size() < most && rest.hasNext(); ) {
+        entries.add(rest.next());
+      }
+    } catch (IOException | DirectoryIteratorException absent) {
+      return List.of();
+    }
     return entries;
   }
 

@@ -25,6 +25,12 @@ public final class TierdModule {
   private static final long BIND_CACHE = 0xB905;
   private static final long MAP_CACHED = 0x4010B906L;
   private static final long IDLE_CACHE = 0xC010B907L;
+  private static final long OPTIONS = 0xB908;
+  private static final long CACHE_ID = 0x8008B909L;
+  private static final long OPEN_CACHE = 0xB90A;
+  private static final long MAP_MOVABLE = 0xC050B90BL;
+  private static final int NO_WAIT = 1;
+  private static final int TELL_PINNED = 2;
   private static final int POLICY_NODES_AT = 24;
   private static final int POLICY_NODE_BYTES = 128;
   private static final int HUGETLB = 1;
@@ -37,7 +43,9 @@ public final class TierdModule {
   private static final int GUEST = 1 << 8;
   private static final int ENTRIES = 8192;
   private static final int RUN_BYTES = 16;
-  private static final long USER_SPACE_END = (1L << 47) - 4096;
+
+  /** No address, and no offset in a file, from here on can be asked about. */
+  public static final long USER_SPACE_END = (1L << 47) - 4096;
 
   private final ByteBuffer request = Libc.buffer(POLICY_NODES_AT + POLICY_NODE_BYTES);
   private final ByteBuffer entries = Libc.buffer(ENTRIES * RUN_BYTES);
@@ -97,7 +105,11 @@ public final class TierdModule {
    * @param boundNodes the only nodes that they may move to, or null for any
    * @param pooled whether they are 2 MiB hugetlb pages
    */
-  public record Binding(@Nullable BitSet boundNodes, boolean pooled) {}
+  public record Binding(@Nullable BitSet boundNodes, boolean pooled, boolean interleaved) {
+    public Binding(@Nullable BitSet boundNodes, boolean pooled) {
+      this(boundNodes, pooled, false);
+    }
+  }
 
   /** A mapping that has gone, or that is of 1 GiB pages, may move nowhere. */
   public Binding binding(int fd, int pid, long address) {
@@ -105,13 +117,14 @@ public final class TierdModule {
     if (Libc.ioctl(fd, POLICY, requestAddress) != 0 || (request.getInt(16) & GIGANTIC) != 0) {
       return new Binding(new BitSet(), false);
     }
+    int mode = request.getInt(12);
+    boolean interleaved = mode == MPOL_INTERLEAVE || mode == MPOL_WEIGHTED_INTERLEAVE;
     return new Binding(
-        switch (request.getInt(12)) {
-          case MPOL_BIND -> BitSet.valueOf(request.slice(POLICY_NODES_AT, POLICY_NODE_BYTES));
-          case MPOL_INTERLEAVE, MPOL_WEIGHTED_INTERLEAVE -> new BitSet();
-          default -> null;
-        },
-        (request.getInt(16) & HUGETLB) != 0);
+        mode == MPOL_BIND
+            ? BitSet.valueOf(request.slice(POLICY_NODES_AT, POLICY_NODE_BYTES))
+            : interleaved ? new BitSet() : null,
+        (request.getInt(16) & HUGETLB) != 0,
+        interleaved);
   }
 
   /** Returns the nodes that a process as a whole is bound to, going by its stack; null for any. */
@@ -153,9 +166,34 @@ public final class TierdModule {
     return Libc.ioctl(fd, SCAN, requestAddress) == 0 && request.getInt(24) > 0;
   }
 
-  void mapCached(int fd, long start, long end) {
+  /**
+   * Has a descriptor report pinned pages, and says whether its requests may wait for the process's
+   * locks. Returns false, having done nothing, with a module from before there were options.
+   */
+  public static boolean setWaiting(int fd, boolean waits) {
+    return Libc.ioctl(fd, OPTIONS, TELL_PINNED | (waits ? 0 : NO_WAIT)) == 0;
+  }
+
+  /** Returns a number that is equal for all paths to a bound cache; zero with an older module. */
+  public long cacheId(int fd) {
+    return Libc.ioctl(fd, CACHE_ID, requestAddress) == 0 ? request.getLong(0) : 0;
+  }
+
+  /** Returns a descriptor of the bound file, or -1 with the cause in errno. */
+  static int openCache(int fd) {
+    return Libc.ioctl(fd, OPEN_CACHE, 0);
+  }
+
+  /** Maps the cached pages of a range, and returns those of them that can move without I/O. */
+  BitSet mapCached(int fd, long start, long end) {
     request.putLong(0, start).putLong(8, end);
-    Libc.ioctl(fd, MAP_CACHED, requestAddress);
+    if (Libc.ioctl(fd, MAP_MOVABLE, requestAddress) == 0) {
+      return BitSet.valueOf(request.slice(16, 64));
+    }
+    BitSet pages = new BitSet();
+    // An older module does not say which.
+    pages.set(0, (int) ((end - start) / 4096), Libc.ioctl(fd, MAP_CACHED, requestAddress) == 0);
+    return pages;
   }
 
   /** Returns the share of a node that is idle page cache, from a sample; zero if unknown. */
@@ -173,15 +211,23 @@ public final class TierdModule {
 
   /** Reads the pages at {@code addresses[from..to)}; those of a dead process read as absent. */
   public void sample(int fd, long[] addresses, int from, int to, int[] states, boolean clear) {
+    Arrays.fill(states, trySample(fd, addresses, from, to, states, clear), to, 0);
+  }
+
+  /** Like {@link #sample}. Returns {@code to}, or where it would have had to wait. */
+  public int trySample(int fd, long[] addresses, int from, int to, int[] states, boolean clear) {
     for (int at = from; at < to; at += ENTRIES) {
       int count = Math.min(ENTRIES, to - at);
       entriesAsLongs.put(0, addresses, at, count);
       if (sampleRequest(fd, count, clear ? CLEAR : 0)) {
         entriesAsInts.get(2 * ENTRIES, states, at, count);
+      } else if (Native.getLastError() == Errno.EAGAIN) {
+        return at;
       } else {
         Arrays.fill(states, at, at + count, 0);
       }
     }
+    return to;
   }
 
   public void flushTlb(int fd) {
@@ -195,20 +241,29 @@ public final class TierdModule {
   }
 
   public void scan(int fd, long start, long end, boolean clear, RunConsumer consumer) {
+    for (long at = start, before = -1; at < end && at != before; ) {
+      before = at;
+      at = scanSome(fd, at, end, clear, consumer);
+    }
+  }
+
+  /**
+   * Does a bounded part of a scan. Returns where to resume: {@code start} if it would have to wait.
+   */
+  public long scanSome(int fd, long start, long end, boolean clear, RunConsumer consumer) {
     // Rounding a range at the top of a four-level address space can overshoot its guard page.
     long limit = end == USER_SPACE_END + 4096 ? USER_SPACE_END : end;
-    for (long at = start; at < limit; at = request.getLong(0)) {
-      request.putLong(0, at).putLong(8, limit).putLong(16, entriesAddress);
-      request.putInt(24, ENTRIES).putInt(28, (clear ? CLEAR : 0) | extraFlags);
-      if (Libc.ioctl(fd, SCAN, requestAddress) != 0) {
-        return;
-      }
-      int runs = request.getInt(24);
-      for (int run = 0; run < runs; run++) {
-        long first = entriesAsLongs.get(2 * run);
-        long rest = entriesAsLongs.get(2 * run + 1);
-        consumer.accept(first, first + 4096 * (rest & 0xffffffffL), (int) (rest >>> 32));
-      }
+    request.putLong(0, start).putLong(8, limit).putLong(16, entriesAddress);
+    request.putInt(24, ENTRIES).putInt(28, (clear ? CLEAR : 0) | extraFlags);
+    if (Libc.ioctl(fd, SCAN, requestAddress) != 0) {
+      return Native.getLastError() == Errno.EAGAIN ? start : end;
     }
+    int runs = request.getInt(24);
+    for (int run = 0; run < runs; run++) {
+      long first = entriesAsLongs.get(2 * run);
+      long rest = entriesAsLongs.get(2 * run + 1);
+      consumer.accept(first, first + 4096 * (rest & 0xffffffffL), (int) (rest >>> 32));
+    }
+    return request.getLong(0) < limit ? request.getLong(0) : end;
   }
 }
