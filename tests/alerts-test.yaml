@@ -19,12 +19,19 @@ tests:
       - {series: 'tierd_migration_tried_bytes_total{instance="good",direction="demote"}', values: 0+100x40}
       - {series: 'tierd_learner_up{instance="bad"}', values: 0+0x40}
       - {series: 'tierd_learner_up{instance="good"}', values: 0 0 1+0x38}
+      - {series: 'tierd_tiers{instance="bad",host="never-had-one"}', values: 1+0x40}
+      - {series: 'tierd_tiers{instance="bad",host="two-sockets"}', values: 4+0x9 2+0x30}
+      - {series: 'tierd_tiers{instance="good"}', values: 1 1 2+0x38}
+      - {series: 'tierd_group_target_applied{instance="bad"}', values: 0+0x40}
+      - {series: 'tierd_group_target_applied{instance="good"}', values: 1+0x40}
+      - {series: 'tierd_pod_watch_up{instance="bad"}', values: 0+0x40}
+      - {series: 'tierd_pod_watch_up{instance="good"}', values: 0 0 1+0x38}
       - {series: 'tierd_config_valid{instance="bad"}', values: 0+0x40}
       - {series: 'tierd_config_valid{instance="good"}', values: 1+0x40}
     promql_expr_test:
       - expr: count by (instance) (ALERTS{alertstate="firing"})
         eval_time: 40m
-        exp_samples: [{labels: '{instance="bad"}', value: 5}]
+        exp_samples: [{labels: '{instance="bad"}', value: 9}]
   # What a supervised daemon's series look like when it stalls, dies, crashes again and again, or is upgraded.
   - interval: 1m
     input_series:

@@ -29,6 +29,14 @@ affinity: {}
 tolerations: []
 priorityClassName: ""
 podAnnotations: {}
+# More environment variables, as in a container's env, such as {name: TIERD_JAVA_OPTS, value: -Xmx2g}.
+env: []
+
+# An unready pod counts against maxUnavailable, so a lower figure lets one such node stall an upgrade.
+# Replacing all at once harms no workload: memory stays where it is meanwhile.
+updateStrategy:
+  type: RollingUpdate
+  rollingUpdate: {maxUnavailable: 100%}
 
 resources:
   requests: {cpu: 100m, memory: 192Mi}
@@ -36,6 +44,11 @@ resources:
 
 metrics:
   port: 9464
+networkPolicy:
+  # Lets only these peers, and the node's own kubelet, reach the port. With none, nobody else can.
+  #   from: [{namespaceSelector: {matchLabels: {kubernetes.io/metadata.name: monitoring}}}]
+  enabled: false
+  from: []
 podMonitor:
   enabled: false
   interval: 30s

@@ -13,3 +13,4 @@ policies:
 podMonitor: {enabled: true}
 prometheusRule: {enabled: true}
 dashboard: {enabled: true}
+networkPolicy: {enabled: true, from: [{namespaceSelector: {matchLabels: {role: monitoring}}}]}

@@ -42,7 +42,7 @@ static void huge_files(const char *count)
 /* Far apart, so that no two pages share a mapping's worth of tierd's bookkeeping. */
 static void sparse_memory(const char *pages)
 {
-	size_t bytes = 100UL << 40, step = bytes / atol(pages) & -PAGE;
+	size_t bytes = 64UL << 40, step = bytes / atol(pages) & -PAGE;
 	char *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
 
 	MUST(memory != MAP_FAILED && !madvise(memory, bytes, MADV_NOHUGEPAGE));

@@ -78,3 +78,22 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: The last reload on {{ $labels.instance }} was refused, and a restart would fail. Run tierd check-config.
+      # On two sockets the other's DRAM is a tier too, so a loss shows only against the past.
+      - alert: TierdSlowTierMissing
+        expr: tierd_tiers < 2 or tierd_tiers < on (instance) group_left max by (instance) (max_over_time(tierd_tiers[1d]))
+        for: 10m
+        labels: {severity: critical}
+        annotations:
+          summary: A memory tier of {{ $labels.instance }} is not online, as after a boot. Run tierd doctor.
+      - alert: TierdTargetNotApplied
+        expr: tierd_group_target_applied == 0
+        for: 30m
+        labels: {severity: warning}
+        annotations:
+          summary: The slow-access-target of {{ $labels.group }} on {{ $labels.instance }} has no effect. tierd status says why.
+      - alert: TierdPodWatchDown
+        expr: tierd_pod_watch_up == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: tierd on {{ $labels.instance }} cannot watch its pods, so new ones are not tiered. tierd status says why.

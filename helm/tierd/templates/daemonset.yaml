@@ -4,6 +4,8 @@ kind: DaemonSet
 spec:
   selector:
     matchLabels: {{- include "tierd.selector" . | nindent 6 }}
+  {{- /* Kubernetes refuses rollingUpdate, which is in the defaults, beside OnDelete. */}}
+  updateStrategy: {{ ternary (pick .Values.updateStrategy "type") .Values.updateStrategy (eq .Values.updateStrategy.type "OnDelete") | toJson }}
   template:
     metadata:
       labels: {{- include "tierd.selector" . | nindent 8 }}
@@ -29,9 +31,12 @@ spec:
           image: "{{ .Values.image.repository }}:{{ .Values.image.tag | default .Chart.AppVersion }}"
           imagePullPolicy: {{ .Values.image.pullPolicy }}
           args: [run, --config, /etc/tierd/tierd.yaml, --watch-config, --wait-for-tiers]
-          {{- if .Values.kubernetesApi.enabled }}
+          {{- if or .Values.kubernetesApi.enabled .Values.env }}
           env:
+            {{- if .Values.kubernetesApi.enabled }}
             - {name: NODE_NAME, valueFrom: {fieldRef: {fieldPath: spec.nodeName}}}
+            {{- end }}
+            {{- with .Values.env }}{{ toYaml . | nindent 12 }}{{ end }}
           {{- end }}
           ports:
             - {name: metrics, containerPort: {{ .Values.metrics.port }} }

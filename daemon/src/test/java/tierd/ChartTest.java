@@ -66,6 +66,25 @@ class ChartTest {
         .hasMessageContaining("prot");
   }
 
+  @Test
+  void anUnreadyNodeStallsNoUpgradeAndThePortCanBeFenced(@TempDir Path directory)
+      throws IOException {
+    assertThat(
+            render(CHART.template()).get("DaemonSet/t-tierd").findValue("maxUnavailable").asText())
+        .isEqualTo("100%");
+    Path values =
+        Files.writeString(
+            directory.resolve("values.yaml"),
+            "{updateStrategy: {type: OnDelete}, env: [{name: A, value: b}], networkPolicy:"
+                + " {enabled: true}}");
+    Map<String, JsonNode> objects = render(CHART.template().withValuesFile(values));
+    JsonNode daemonSet = objects.get("DaemonSet/t-tierd");
+    assertThat(daemonSet.at("/spec/updateStrategy")).hasToString("{\"type\":\"OnDelete\"}");
+    assertThat(daemonSet.findValue("env").findValuesAsText("name"))
+        .containsExactly("NODE_NAME", "A");
+    assertThat(objects.get("NetworkPolicy/t-tierd").get("spec").has("ingress")).isFalse();
+  }
+
   /** Leaves its output in {@code build/chart}, where the guest test runs it. */
   @Test
   void rendersEveryOption() throws IOException {
@@ -75,7 +94,9 @@ class ChartTest {
     assertThat(objects)
         .containsKeys(
             "PodMonitor/t-tierd", "PrometheusRule/t-tierd", "ConfigMap/t-tierd-dashboard");
-    assertThat(objects.get("PrometheusRule/t-tierd").findValues("alert")).hasSize(11);
+    assertThat(objects.get("NetworkPolicy/t-tierd").at("/spec/ingress/0/from").toString())
+        .contains("monitoring");
+    assertThat(objects.get("PrometheusRule/t-tierd").findValues("alert")).hasSize(14);
     assertThat(
             Json.read(
                     objects.get("ConfigMap/t-tierd-dashboard").at("/data/tierd.json").asText(),

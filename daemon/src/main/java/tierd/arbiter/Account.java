@@ -26,6 +26,7 @@ public final class Account implements Tiers {
   private List<List<Holding>> byTier = List.of();
   private List<Bid> bids = List.of();
   private List<GrowthReserve.Need> needs = List.of();
+  private boolean paused;
   private long idleBytes;
   private long usedSlowBytes;
   private long targetLimit = Long.MAX_VALUE;
@@ -115,13 +116,15 @@ public final class Account implements Tiers {
 
   /** Returns the idle memory that may leave each node of the fast tier. */
   long idleBytes() {
-    return Math.max(0, Math.min(idleBytes, residentBytes(0) - fastMinBytes())) / holdings(0).size();
+    return paused
+        ? 0
+        : Math.max(0, Math.min(idleBytes, residentBytes(0) - fastMinBytes())) / holdings(0).size();
   }
 
   /** Returns the slow memory in use that each node of the fast tier might take. */
   long usedSlowBytes() {
     long most = Math.min(limit, residentBytes()) - residentBytes(0);
-    return Math.max(0, Math.min(usedSlowBytes, most)) / holdings(0).size();
+    return paused ? 0 : Math.max(0, Math.min(usedSlowBytes, most)) / holdings(0).size();
   }
 
   /** Sets the limit that {@code slow-access-target} calls for, from the next allotment on. */
@@ -182,7 +185,29 @@ public final class Account implements Tiers {
   }
 
   boolean movesMemory() {
-    return config.policy().movesMemory();
+    return config.policy().movesMemory() && !paused;
+  }
+
+  /** A paused group is asked for nothing and given nothing. */
+  public void setPaused(boolean next) {
+    paused = next;
+  }
+
+  public boolean isPaused() {
+    return paused;
+  }
+
+  public boolean isHeldToTarget() {
+    return limit == targetLimit && limit != Long.MAX_VALUE;
+  }
+
+  public long bytesOn(int node) {
+    return tierOfNode(node) < 0 ? 0 : holdingOn(node).held;
+  }
+
+  /** Returns a node's room, or its hugetlb pool's, whatever has been granted or limited. */
+  public long freeBytes(int node, boolean pooled) {
+    return !pooled ? books.of(node).room() : config.moveHugetlb() ? books.of(node).poolRoom() : 0;
   }
 
   int weight() {
@@ -220,13 +245,18 @@ public final class Account implements Tiers {
 
   /** Like {@link #admissibleBytes}, for transparent huge pages that are about to be sent. */
   public long admissibleHugeBytes(int node) {
-    books.expectHugePages(node);
+    expectHugePages(node);
     return admissibleBytes(node);
+  }
+
+  /** Has the node's room count only what transparent huge pages can use. */
+  public void expectHugePages(int node) {
+    books.expectHugePages(node);
   }
 
   /** Like {@link #admissibleBytes}, for hugetlb pages. */
   public long admissiblePooledBytes(int node) {
-    long room = config.moveHugetlb() ? books.of(node).poolRoom() : 0;
+    long room = freeBytes(node, true);
     return tierOfNode(node) == 0 ? Math.min(room, limit - residentBytes(0)) : room;
   }
 
@@ -314,6 +344,6 @@ public final class Account implements Tiers {
   }
 
   private long overLimit(int tier) {
-    return tier == 0 ? Math.max(0, residentBytes(0) - limit) : 0;
+    return tier == 0 && !paused ? Math.max(0, residentBytes(0) - limit) : 0;
   }
 }

@@ -2,6 +2,7 @@ package tierd.arbiter;
 
 import java.util.Collection;
 import java.util.List;
+import java.util.Set;
 import tierd.config.GroupConfig;
 import tierd.host.Host;
 import tierd.host.Ladder;
@@ -37,6 +38,11 @@ public final class Arbiter {
         topology.nodes(), current.stream().flatMap(account -> account.needs().stream()).toList());
     headroom.follow(current, now);
     allot(now);
+  }
+
+  /** Has these nodes, and no others, take no more memory. */
+  public void close(Set<Integer> nodes) {
+    books.close(nodes);
   }
 
   public void allot(long now) {

@@ -10,6 +10,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableSet;
+import java.util.Set;
 import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 import tierd.host.Host;
@@ -65,7 +66,7 @@ final class NodeBooks {
     long poolRoom() {
       read();
       if (poolRoom == UNREAD) {
-        poolRoom = nodes.contains(node) ? host.poolRoomBytes(node) : 0;
+        poolRoom = nodes.contains(node) && !closed.contains(node) ? host.poolRoomBytes(node) : 0;
       }
       return poolRoom;
     }
@@ -76,12 +77,13 @@ final class NodeBooks {
 
     /** Returns what may be put on the node; it is negative inside the reserves. */
     long room() {
-      return read().roomBytes() - growthReserve;
+      return closed.contains(node) ? 0 : read().roomBytes() - growthReserve;
     }
   }
 
   private final Host host;
   private final Map<Integer, Long> hugePagesUntil = new HashMap<>();
+  private Set<Integer> closed = Set.of();
   private Book[] books = new Book[0];
   private NavigableSet<Integer> nodes = new TreeSet<>();
 
@@ -98,6 +100,11 @@ final class NodeBooks {
       of(node).room = null;
     }
     hugePagesUntil.put(node, host.nanos() + HUGE_PAGES_REMEMBERED);
+  }
+
+  void close(Set<Integer> next) {
+    closed = next;
+    forgetRooms();
   }
 
   NavigableSet<Integer> nodes() {

@@ -1,8 +1,14 @@
 package tierd.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.FutureTask;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.TimeoutException;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import tierd.config.Config;
@@ -48,6 +54,40 @@ final class DaemonClient {
       case 2 -> throw new BadInputException(answer.text());
       default -> throw new IOException(answer.text());
     };
+  }
+
+  /** An empty subject, as from an unset shell variable, must not be taken for all groups. */
+  String ask(String verb, @Nullable String subject) throws IOException {
+    if (subject != null && subject.isBlank()) {
+      throw new BadInputException("the name is empty");
+    }
+    return ask(subject == null ? verb : verb + " " + subject);
+  }
+
+  /** What a command does while it waits. */
+  interface Meanwhile {
+    void run() throws IOException;
+  }
+
+  /** Asks for long work, which goes on if this process is interrupted. */
+  String askAndWait(String verb, String subject, Meanwhile meanwhile) throws IOException {
+    FutureTask<String> answer = new FutureTask<>(() -> ask(verb, subject));
+    new Thread(answer).start();
+    while (true) {
+      try {
+        return answer.get(3, TimeUnit.SECONDS);
+      } catch (TimeoutException stillGoing) {
+        meanwhile.run();
+      } catch (InterruptedException e) {
+        Thread.currentThread().interrupt();
+        throw new IOException("interrupted", e);
+      } catch (ExecutionException e) {
+        if (e.getCause() instanceof IOException failure) {
+          throw failure;
+        }
+        throw (RuntimeException) requireNonNull(e.getCause());
+      }
+    }
   }
 
   Status status() throws IOException {

@@ -22,6 +22,7 @@ import tierd.config.GroupConfig;
 import tierd.host.Selector;
 import tierd.linux.IoErrors;
 import tierd.linux.SystemFiles;
+import tierd.linux.internal.Platform;
 import tierd.live.Trackers;
 import tierd.policy.PolicyType;
 import tierd.recording.Recorder;
@@ -77,6 +78,7 @@ final class RecordCommand extends Subcommand {
   @Override
   @SuppressWarnings("try")
   void run() throws IOException {
+    Platform.require();
     Config base =
         file == null && group == null
             ? Config.DEFAULTS

@@ -33,6 +33,9 @@ final class Batch {
   /** Whether they are hugetlb pages. */
   final boolean pooled;
 
+  /** Whether the operator ordered it, and not the policy. */
+  final boolean ordered;
+
   private final List<Run> runs = new ArrayList<>();
   private final Map<Long, BitSet> addedByBlock = new HashMap<>();
   private long lastBlock = -1;
@@ -40,7 +43,8 @@ final class Batch {
   private int size;
   private long bytes;
 
-  Batch(Group group, MemoryObject object, int node, boolean pooled) {
+  Batch(Group group, MemoryObject object, int node, boolean pooled, boolean ordered) {
+    this.ordered = ordered;
     this.pooled = pooled;
     this.group = group;
     this.object = object;
@@ -75,6 +79,11 @@ final class Batch {
     return bytes;
   }
 
+  /** Returns how many pages it has, of whatever size. */
+  int size() {
+    return size;
+  }
+
   long[] addresses() {
     long[] addresses = new long[size];
     int next = 0;
@@ -102,7 +111,9 @@ final class Batch {
       }
       first += run.pages();
       ofMove += moved;
-      if (ofMove > 0 && (i + 1 == runs.size() || !run.isOfSameMoveAs(runs.get(i + 1)))) {
+      if (ofMove > 0
+          && !ordered
+          && (i + 1 == runs.size() || !run.isOfSameMoveAs(runs.get(i + 1)))) {
         group.policy().moved(run.move(), ofMove);
         ofMove = 0;
       }
@@ -122,7 +133,8 @@ final class Batch {
         ofBlock = 0;
       }
     }
-    group.brake.excuse(Math.max(0, owed - group.account.owedBytes()));
+    group.ledger.ordered(ordered ? total : 0);
+    group.brake.excuse(ordered ? total : Math.max(0, owed - group.account.owedBytes()));
     return total;
   }
 

@@ -6,6 +6,7 @@ import static tierd.host.Units.MIB;
 import static tierd.host.Units.PAGE;
 
 import java.util.Queue;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tierd.arbiter.Account;
 import tierd.host.Mapping;
@@ -15,8 +16,8 @@ import tierd.host.Units;
 import tierd.policy.Move;
 
 /**
- * Takes moves off one of a group's queues and admits their pages one by one, as they are now. Every
- * rule about where a page may go is here.
+ * Takes moves off one of a group's queues, or off a {@link Relocation}, and admits their pages one
+ * by one, as they are now. Every rule about where a page may go is here.
  */
 final class BatchBuilder implements RunSink {
   /** Bounds on the page-table walking done for one batch. */
@@ -43,6 +44,8 @@ final class BatchBuilder implements RunSink {
   private final Group group;
   private final Account tiers;
   private final boolean promoting;
+  private final @Nullable Relocation order;
+  private final Queue<Move> queue;
   private final long mostBytes;
   private final long now;
   private final BlockCache blocks = new BlockCache();
@@ -57,12 +60,23 @@ final class BatchBuilder implements RunSink {
   private boolean waiting;
 
   BatchBuilder(Group group, boolean promoting, long mostBytes, long now) {
+    this(group, promoting, null, mostBytes, now);
+  }
+
+  BatchBuilder(Relocation order, long mostBytes, long now) {
+    this(order.group, false, order, mostBytes, now);
+  }
+
+  private BatchBuilder(
+      Group group, boolean promoting, @Nullable Relocation order, long mostBytes, long now) {
+    this.order = order;
+    queue = order != null ? order.moves : group.plan().queue(promoting);
     this.now = now;
     this.group = group;
     this.tiers = group.account;
     this.promoting = promoting;
     this.mostBytes = mostBytes;
-    long fastMin = tiers.fastMinBytes();
+    long fastMin = order != null ? 0 : tiers.fastMinBytes();
     long slack =
         group.plan().queue(true).isEmpty() ? 0 : Math.max(HUGE_PAGE, fastMin / SWAP_SLACK_DIVISOR);
     aboveFastMin = fastMin == 0 ? Long.MAX_VALUE : tiers.residentBytes(0) - fastMin + slack;
@@ -74,14 +88,13 @@ final class BatchBuilder implements RunSink {
   }
 
   @Nullable Batch build() {
-    Queue<Move> queue = group.plan().queue(promoting);
     for (int slices = 0; slices < MOST_SLICES && !queue.isEmpty(); slices++) {
       Move next = queue.remove();
       stoppedAt = NOT_STOPPED;
       obstacle = null;
       long resumeAt = admitSlice(next);
       if (obstacle != null && !hasPages()) {
-        waiting = mayClear(obstacle, next.tier());
+        waiting = order == null && mayClear(obstacle, next.tier());
         if (!waiting) {
           group.ledger.refused(obstacle, next.end() - resumeAt);
           continue;
@@ -109,6 +122,9 @@ final class BatchBuilder implements RunSink {
   }
 
   private long roomOn(int node, Mapping mapping) {
+    if (order != null) {
+      return tiers.freeBytes(node, mapping.pooled());
+    }
     return mapping.pooled() ? tiers.admissiblePooledBytes(node) : tiers.admissibleBytes(node);
   }
 
@@ -150,16 +166,16 @@ final class BatchBuilder implements RunSink {
       stoppedAt = start;
       return start;
     } else if (!hasPages()) {
-      batch = new Batch(group, to.object(), to.node(), to.mapping().pooled());
+      batch = new Batch(group, to.object(), to.node(), to.mapping().pooled(), order != null);
     }
     target = to;
     targetTier = tiers.tierOfNode(to.node());
     room = to.room();
-    move = next;
+    move = order != null ? order.toward(targetTier, next) : next;
     if (room < PAGE) {
       stop(start, lackOfRoom());
     } else {
-      blocks.locate(next.space(), start, end, group.plan().queue(promoting).peek(), this);
+      blocks.locate(next.space(), start, end, queue.peek(), this);
     }
     return stoppedAt == NOT_STOPPED ? end : stoppedAt;
   }
@@ -173,9 +189,13 @@ final class BatchBuilder implements RunSink {
   private int chooseNode(MemoryObject object, Mapping mapping, int tier, long bytes) {
     int best = -1;
     Refusal refusal = Refusal.CPUSET;
-    for (int rung = tier; rung < (promoting ? tier + 1 : tiers.count()); rung++) {
+    int[] rungs =
+        order != null
+            ? order.targetTiers()
+            : IntStream.range(tier, promoting ? tier + 1 : tiers.count()).toArray();
+    for (int rung : rungs) {
       for (int node : tiers.ladder().nodes(rung)) {
-        if (!object.allowedNodes.get(node)) {
+        if (!object.allowedNodes.get(node) || (order != null && order.drains(node))) {
           continue;
         }
         if (!mapping.allows(node)) {
@@ -198,9 +218,15 @@ final class BatchBuilder implements RunSink {
   public void accept(long start, long end, int state) {
     Move current = requireNonNull(move);
     int tier = tiers.tierOf(state);
-    if (stoppedAt != NOT_STOPPED
-        || tier < 0
-        || (promoting ? tier <= targetTier : tier >= current.tier())) {
+    boolean misplaced =
+        order != null ? order.takes(state) : promoting ? tier > targetTier : tier < current.tier();
+    if (stoppedAt != NOT_STOPPED || tier < 0 || !misplaced) {
+      return;
+    } else if (PageState.has(state, PageState.PINNED)) {
+      refuse(Refusal.PINNED, end - start, state);
+      return;
+    } else if (order != null) {
+      take(start, end, state, tier);
       return;
     } else if (PageState.has(state, PageState.SHARED) && !group.config().moveShared()) {
       refuse(Refusal.SHARED, end - start, state);
@@ -223,7 +249,7 @@ final class BatchBuilder implements RunSink {
 
   private void refuse(Refusal cause, long bytes, int state) {
     group.ledger.refused(cause, bytes);
-    if (!promoting) {
+    if (!promoting && order == null) {
       tiers.refused(PageState.node(state), bytes);
     }
   }
@@ -233,16 +259,23 @@ final class BatchBuilder implements RunSink {
     long pageBytes = PageState.pageBytes(state);
     long address = Units.alignUp(start, pageBytes);
     if (pageBytes > PAGE && !pages.pooled) {
-      room = Math.min(room, tiers.admissibleHugeBytes(pages.node));
+      tiers.expectHugePages(pages.node);
+      room = Math.min(room, roomOn(pages.node, requireNonNull(target).mapping()));
     }
+    long most =
+        pages.object.runsGuest
+            ? Math.min(
+                mostBytes,
+                pages.bytes() + (Admission.GUEST_PAGES_A_BATCH - pages.size()) * pageBytes)
+            : mostBytes;
     while (address < end && stoppedAt == NOT_STOPPED) {
       long fitting = Math.min(room - pages.bytes(), tier == 0 ? aboveFastMin : Long.MAX_VALUE);
-      if (pages.bytes() >= mostBytes) {
+      if (pages.bytes() >= most) {
         stop(address, null);
       } else if (fitting < pageBytes) {
         stop(address, room - pages.bytes() < pageBytes ? lackOfRoom() : Refusal.FAST_MIN);
       } else {
-        long wanted = Math.min(end - address, mostBytes - pages.bytes());
+        long wanted = Math.min(end - address, most - pages.bytes());
         long bytes = Math.min(Units.alignUp(wanted, pageBytes), fitting & -pageBytes);
         aboveFastMin -= tier == 0 ? bytes : 0;
         pages.add(address, address + bytes, state, requireNonNull(move));

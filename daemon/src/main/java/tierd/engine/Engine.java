@@ -6,6 +6,7 @@ import static tierd.host.Units.SECOND;
 
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -15,13 +16,17 @@ import java.util.concurrent.FutureTask;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import tierd.arbiter.Account;
 import tierd.arbiter.Arbiter;
 import tierd.config.Config;
 import tierd.config.GroupConfig;
+import tierd.engine.internal.Controls;
 import tierd.host.Census;
 import tierd.host.Host;
+import tierd.host.Ladder;
 import tierd.policy.Learning;
+import tierd.policy.Reading;
 import tierd.schedule.Scheduler;
 import tierd.status.Status;
 
@@ -41,12 +46,15 @@ public final class Engine implements AutoCloseable {
   private final Arbiter arbiter;
   private final Scheduler<Group> scheduler;
   private final Mover mover;
+  private final Orders orders;
   private final Group.Surroundings surroundings = new Surroundings();
   private final long startedAt;
   private Map<String, Group> groups = Map.of();
   private Config config;
   private long censusDueAt;
-  private boolean censusRunning;
+  private volatile boolean censusRunning;
+  private volatile long censusStartedAt;
+  private int tiers;
   private long backgroundNanos;
   private volatile boolean ready;
 
@@ -93,6 +101,17 @@ public final class Engine implements AutoCloseable {
             });
     Mover.Worker worker = (task, always) -> offload(wiring.worker(), task, always);
     mover = new Mover(host, arbiter, scheduler, worker, config.migrationRate(), wiring.dryRun());
+    orders = new Orders(this::post, () -> groups.values(), arbiter, mover, scheduler::remove);
+  }
+
+  /** It is for tierd's own daemon. Safe from any thread. */
+  public Controls controls() {
+    return orders;
+  }
+
+  /** Returns how long the census has been in its present round, or zero. Safe from any thread. */
+  public long censusBusyNanos() {
+    return censusRunning ? host.nanos() - censusStartedAt : 0;
   }
 
   /** Returns how long the mover has been in its present call, or zero. Safe from any thread. */
@@ -180,6 +199,7 @@ public final class Engine implements AutoCloseable {
   }
 
   private void startCensus(long now) {
+    censusStartedAt = now;
     censusRunning = true;
     censusDueAt = now + CENSUS_INTERVAL;
     Config asked = config;
@@ -217,6 +237,7 @@ public final class Engine implements AutoCloseable {
       }
       groups.put(members.name(), group);
       boolean afresh = group.reconfigure(groupConfig);
+      orders.apply(group);
       afresh |= group.follow(members, census.topology().ladderFrom(members.homeNodes()), censusAt);
       if (afresh || !group.hasMemory()) {
         scheduler.remove(group);
@@ -229,6 +250,8 @@ public final class Engine implements AutoCloseable {
         host.nanos());
     groups.values().stream().filter(group -> group.isReady(goesOn)).forEach(this::schedule);
     tellOfGrants();
+    orders.keepDrained(host.nanos());
+    tiers = census.topology().ladders().values().stream().mapToInt(Ladder::size).max().orElse(0);
     mover.balancingGuard.observe(census.kernelMigratedBytes(), host.nanos());
     ready = true;
 
@@ -265,7 +288,8 @@ public final class Engine implements AutoCloseable {
         learners.status(),
         groups.values().stream().map(Group::status).toList(),
         mover.balancingGuard.isPaused(now),
-        host.notes());
+        Stream.concat(orders.notes().stream(), host.notes().stream()).toList(),
+        List.of(Reading.of("tiers", tiers)));
   }
 
   @Override
@@ -312,6 +336,11 @@ public final class Engine implements AutoCloseable {
     @Override
     public boolean canReshape() {
       return host.canReshape() && !wiring.dryRun();
+    }
+
+    @Override
+    public boolean isDryRun() {
+      return wiring.dryRun();
     }
 
     @Override

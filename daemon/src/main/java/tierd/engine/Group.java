@@ -41,6 +41,8 @@ final class Group implements PolicyContext, AutoCloseable {
 
     boolean canReshape();
 
+    boolean isDryRun();
+
     int crowding();
 
     /** Has the arbiter answer a raised bid. */
@@ -60,6 +62,9 @@ final class Group implements PolicyContext, AutoCloseable {
   /** Its clocks in {@link Admission}, for demotions and for promotions. */
   final double[] serviceClocks = new double[2];
 
+  /** When {@link Admission} may next move pages of its guests. */
+  long guestRestsUntil;
+
   private final String name;
   private final Surroundings surroundings;
   private final long seed;
@@ -72,8 +77,8 @@ final class Group implements PolicyContext, AutoCloseable {
   private @Nullable Policy policy;
   private boolean policyBids;
   private int roundsWaited;
-  private long unseenBytes;
-  private long[] pooledByNode = new long[0];
+  private Inventory inventory = new Inventory(List.of(), new Ladder(List.of()));
+
   private Census.@Nullable Members members;
 
   Group(String name, GroupConfig config, Account account, Surroundings surroundings, long seed) {
@@ -120,7 +125,15 @@ final class Group implements PolicyContext, AutoCloseable {
   }
 
   long unseenBytes() {
-    return unseenBytes;
+    return inventory.unseenBytes;
+  }
+
+  Inventory inventory() {
+    return inventory;
+  }
+
+  boolean isDryRun() {
+    return surroundings.isDryRun();
   }
 
   boolean hasMemory() {
@@ -156,7 +169,7 @@ final class Group implements PolicyContext, AutoCloseable {
       members = next;
       objects.follow(
           next.processes(), config.moveOwnSegments() ? next.ownObjects() : Set.of(), censusAt);
-      Inventory inventory = new Inventory(objects.objects(), ladder);
+      inventory = new Inventory(objects.objects(), ladder);
       if (!inventory.areas.equals(memory.areas())
           || !inventory.movableAreas.equals(movableMemory.areas())) {
         memory = new MemoryMap(memory.revision() + 1, inventory.areas);
@@ -164,8 +177,7 @@ final class Group implements PolicyContext, AutoCloseable {
         movableMemory =
             allMovable ? memory : new MemoryMap(memory.revision(), inventory.movableAreas);
       }
-      unseenBytes = inventory.unseenBytes;
-      pooledByNode = inventory.pooledByNode;
+
       account.follow(
           ladder,
           node -> inventory.heldByNode[node],
@@ -187,6 +199,7 @@ final class Group implements PolicyContext, AutoCloseable {
   @Override
   public void close() {
     plan.clear();
+    memory = new MemoryMap(memory.revision() + 1, List.of());
     objects.close();
   }
 
@@ -241,7 +254,9 @@ final class Group implements PolicyContext, AutoCloseable {
 
   @Override
   public long pooledBytes(int tier) {
-    return account.ladder().nodes(tier).stream().mapToLong(node -> pooledByNode[node]).sum();
+    return account.ladder().nodes(tier).stream()
+        .mapToLong(node -> inventory.pooledByNode[node])
+        .sum();
   }
 
   @Override

@@ -3,6 +3,7 @@ package tierd.engine;
 import static java.util.Objects.requireNonNull;
 import static tierd.host.Units.HUGE_PAGE;
 import static tierd.host.Units.MIB;
+import static tierd.host.Units.PAGE;
 
 import java.util.BitSet;
 import java.util.List;
@@ -13,6 +14,7 @@ import tierd.gauge.TargetLimit;
 import tierd.host.Mapping;
 import tierd.policy.MemoryMap;
 import tierd.policy.PolicyContext;
+import tierd.policy.Reading;
 import tierd.status.Status;
 
 /** Joins a group to its {@link Gauge}, and holds it to its {@code slow-access-target}. */
@@ -108,7 +110,10 @@ final class GroupGauge implements Gauge.Subject {
   }
 
   private boolean appliesTarget() {
-    return group.hasTarget() && canMeasure() && group.config().policy().movesMemory();
+    return group.hasTarget()
+        && canMeasure()
+        && group.config().policy().movesMemory()
+        && !group.account.isPaused();
   }
 
   @Override
@@ -133,12 +138,36 @@ final class GroupGauge implements Gauge.Subject {
     }
   }
 
+  /** Returns why its target has no effect, or nothing. */
+  private String obstacle() {
+    if (!canMeasure()) {
+      return "it needs the module or idle-page tracking, and all of the group's memory in sight";
+    } else if (!group.config().policy().movesMemory()) {
+      return "its policy moves nothing";
+    } else if (group.account.isPaused()) {
+      return "the group is paused";
+    }
+    return group.hasMemory() && 2 * group.movableMemory().bytes() < group.memory().bytes()
+        ? "a memory policy or a cpuset keeps most of its memory where it is"
+        : "";
+  }
+
   List<String> notes() {
-    return group.hasTarget() && !canMeasure()
-        ? List.of(
-            "slow-access-target is not applied: it needs the module or idle-page tracking, and all"
-                + " of the group's memory in sight")
+    return group.hasTarget() && !obstacle().isEmpty()
+        ? List.of("slow-access-target is not applied: " + obstacle())
         : List.of();
+  }
+
+  List<Reading> readings() {
+    return group.hasTarget()
+        ? List.of(Reading.of("group_target_applied", obstacle().isEmpty() ? 1 : 0))
+        : List.of();
+  }
+
+  /** Returns its slow memory that is visited at least once in 20 s, or NaN if that is not known. */
+  double slowBytesInUse() {
+    AccessProfile profile = gauge.profile();
+    return profile == null || !canMeasure() ? Double.NaN : profile.slowBytesBusierThan(0.05 / PAGE);
   }
 
   Status.@Nullable Accesses status() {

@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import tierd.host.AddressSpace;
 import tierd.host.Mapping;
 import tierd.host.MemoryLayout;
+import tierd.host.OtherUser;
 import tierd.host.ProcessSnapshot;
 import tierd.host.Tracker;
 import tierd.policy.MemoryMap;
@@ -171,6 +172,7 @@ final class GroupMemory implements AutoCloseable {
       member =
           new Member(new MemoryObject(nextSpaceId++, pages, isGaugeMeasuring), chosen, snapshot);
       member.own.unseen = unseen;
+      member.own.runsGuest = snapshot.layout().otherUser() == OtherUser.GUEST;
       member.own.views = List.of(new MemoryObject.View(snapshot.id(), 0));
       members.put(snapshot.id(), member);
       objectsBySpace.put(member.own.space.id(), member.own);

@@ -1,5 +1,7 @@
 package tierd.engine;
 
+import static tierd.host.Units.MIB;
+
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.IntStream;
@@ -8,6 +10,7 @@ import org.jspecify.annotations.Nullable;
 import tierd.host.Census;
 import tierd.host.ProcessSnapshot;
 import tierd.policy.Policy;
+import tierd.policy.Reading;
 import tierd.status.Status;
 import tierd.text.Text;
 
@@ -30,7 +33,21 @@ record GroupReport(
 
   private List<String> notes() {
     List<String> notes = new ArrayList<>(members == null ? List.of() : members.notes());
+    if (group.account.isPaused()) {
+      notes.add("it is paused; 'tierd resume' lets its memory move again");
+    }
     notes.addAll(objects.notes());
+    if (group.inventory().interleavedBytes >= MIB) {
+      notes.add(
+          Text.bytes((double) group.inventory().interleavedBytes)
+              + " is interleaved, so it is not moved; start it without numactl --interleave");
+    }
+    if (group.inventory().boundBytes >= MIB) {
+      notes.add(
+          Text.bytes((double) group.inventory().boundBytes)
+              + " is bound to one tier by a memory policy, so it is not moved; start it without"
+              + " numactl --membind");
+    }
     notes.addAll(group.gauge.notes());
     long confined =
         members == null ? 0 : members.processes().stream().filter(this::isConfined).count();
@@ -85,15 +102,18 @@ record GroupReport(
         group.ledger.migrations(),
         group.ledger.refusals(),
         group.ledger.pingPongBytes(),
-        Stream.concat(
-                group.brake.readings(surroundings.host().nanos()).stream(),
-                policy == null ? Stream.empty() : policy.readings().stream())
+        Stream.of(
+                group.brake.readings(surroundings.host().nanos()),
+                group.gauge.readings(),
+                policy == null ? List.<Reading>of() : policy.readings())
+            .flatMap(List::stream)
             .toList(),
         notes(),
         group.unseenBytes(),
         group.gauge.status(),
         group.config().slowAccessTarget(),
         savedBytes(),
-        surroundings.host().podOf(group.groupName()));
+        surroundings.host().podOf(group.groupName()),
+        group.account.isPaused());
   }
 }

@@ -1,6 +1,7 @@
 package tierd.engine;
 
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.List;
 import tierd.host.Ladder;
 import tierd.host.Mapping;
@@ -18,6 +19,11 @@ final class Inventory {
   final long[] pinnedByNode;
   final long[] pooledByNode;
   long unseenBytes;
+
+  /** What a memory policy keeps where it is. */
+  long interleavedBytes;
+
+  long boundBytes;
 
   private final int[] tiersByNode;
 
@@ -57,6 +63,8 @@ final class Inventory {
             && count.start() >= pinnedUpTo
             && count.countedAt() != MemoryLayout.JUST_NOW) {
           pinnedUpTo = count.end();
+          interleavedBytes += mapping.interleaved() ? count.residentBytes() : 0;
+          boundBytes += pinned && isBound(mapping) ? count.residentBytes() : 0;
           for (int node = 0; node < Math.min(count.bytes().length, pinnedByNode.length); node++) {
             pinnedByNode[node] += count.bytes()[node];
             pooledByNode[node] += mapping.pooled() ? count.bytes()[node] : 0;
@@ -64,6 +72,11 @@ final class Inventory {
         }
       }
     }
+  }
+
+  private static boolean isBound(Mapping mapping) {
+    BitSet nodes = mapping.boundNodes();
+    return nodes != null && !nodes.isEmpty();
   }
 
   /** A mapping is pinned if it may move to no tier, or only to the one that it is on. */

@@ -36,6 +36,9 @@ final class MemoryObject {
   /** Whether something uses it that the tracker cannot see. */
   boolean unseen;
 
+  /** Whether a KVM guest uses it, whose CPUs all stop for each page that moves. */
+  boolean runsGuest;
+
   /** Whether it is a segment that no outsider maps, so that its shared pages may move. */
   boolean ownSegment;
 

@@ -27,6 +27,7 @@ final class MoveLedger {
 
   private long[] demotedAt = new long[0];
   private long pingPongBytes;
+  private long orderedBytes;
   private final long[] movedBytes = new long[2];
 
   /** Bytes promoted, and those of them that were ping-pong, fading over 30 s. */
@@ -92,6 +93,15 @@ final class MoveLedger {
 
   long movedBytes(boolean promoted) {
     return movedBytes[promoted ? 1 : 0];
+  }
+
+  /** Notes bytes that have moved on the operator's order. */
+  void ordered(long bytes) {
+    orderedBytes += bytes;
+  }
+
+  long orderedBytes() {
+    return orderedBytes;
   }
 
   long pingPongBytes() {

@@ -2,7 +2,9 @@ package tierd.engine;
 
 import java.util.Collections;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.LongFunction;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import tierd.arbiter.Arbiter;
 import tierd.host.Host;
@@ -29,6 +31,7 @@ final class Mover {
   private final Worker worker;
   private final boolean dryRun;
   private final Admission admission;
+  private CompletableFuture<Boolean> idle = CompletableFuture.completedFuture(true);
   private long dueAt = NEVER;
   private boolean running;
   private volatile long startedAt = NEVER;
@@ -70,6 +73,24 @@ final class Mover {
     }
   }
 
+  void order(Relocation order) {
+    admission.order(order);
+    dueAt = Math.min(dueAt, host.nanos());
+  }
+
+  void interrupt(Predicate<Relocation> which) {
+    admission.interrupt(which);
+  }
+
+  boolean isRelocating(Group group) {
+    return admission.isRelocating(group);
+  }
+
+  /** Completes when the call that is under way, if any, has ended. */
+  CompletableFuture<Boolean> whenIdle() {
+    return idle;
+  }
+
   void admit(long now) {
     ReshapeBatch reshapes = admission.nextReshapes();
     if (reshapes != null) {
@@ -95,7 +116,7 @@ final class Mover {
       return;
     }
     List<MemoryObject.View> views = batch.object.views;
-    boolean shared = batch.group.config().moveShared() || batch.object.ownSegment;
+    boolean shared = batch.group.config().moveShared() || batch.object.ownSegment || batch.ordered;
     onMover(
         start -> {
           MoveOutcome[] outcomes = MemoryObject.move(host, views, addresses, batch.node, shared);
@@ -107,6 +128,7 @@ final class Mover {
   /** The task is told when it started. */
   private void onMover(LongFunction<Runnable> task) {
     running = true;
+    idle = new CompletableFuture<>();
     worker.run(
         () -> {
           long start = host.nanos();
@@ -119,6 +141,7 @@ final class Mover {
         },
         () -> {
           running = false;
+          idle.complete(true);
           dueAt = host.nanos();
         });
   }

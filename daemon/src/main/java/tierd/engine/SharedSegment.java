@@ -13,6 +13,7 @@ import org.jspecify.annotations.Nullable;
 import tierd.host.AddressSpace;
 import tierd.host.Mapping;
 import tierd.host.MemoryLayout;
+import tierd.host.OtherUser;
 import tierd.host.ProcessSnapshot;
 
 /**
@@ -59,6 +60,8 @@ final class SharedSegment {
   void follow(List<Mapper> next, boolean own, long censusAt) {
     object.ownSegment = own;
     object.unseen = next.stream().anyMatch(mapper -> mapper.pages() instanceof UnseenPages);
+    object.runsGuest =
+        next.stream().anyMatch(mapper -> mapper.process().layout().otherUser() == OtherUser.GUEST);
     pages.setOwn(own);
     mappers = next;
     Mapper counter = Collections.max(next, Comparator.comparingLong(Mapper::residentBytes));

@@ -33,8 +33,8 @@ final class FileFinder {
   private static final long ROUND_NANOS = 2 * MILLISECOND;
   private static final int DESCRIPTORS_A_TURN = 64;
 
-  /** Taken in a round however slow each is. */
-  private static final int FEWEST_TURNS = 8;
+  /** Turns and descriptors that are done in a round however slow each is. */
+  private static final int FEWEST_STEPS = 64;
 
   /** Hears of a large regular file that a process has open. */
   interface Finds {
@@ -48,7 +48,7 @@ final class FileFinder {
   /** A process's traffic when a pass began, and where that pass goes on; zero if it is over. */
   private record Progress(long traffic, int next) {}
 
-  private record Turn(Progress progress, List<Found> files) {}
+  private record Turn(Progress progress, int descriptors, List<Found> files) {}
 
   private final SystemFiles files;
   private final Finds finds;
@@ -71,17 +71,22 @@ final class FileFinder {
             holder -> (progressByPid.containsKey(holder.pid()) ? others : newcomers).add(holder));
 
     long deadline = LiveHost.threadCpuNanos() + ROUND_NANOS;
-    for (int turns = 0;
+    for (int turns = 0, steps = 0;
         newcomers.size() + others.size() > 0
-            && (turns < FEWEST_TURNS || LiveHost.threadCpuNanos() < deadline);
+            && (steps < FEWEST_STEPS || LiveHost.threadCpuNanos() < deadline);
         turns++) {
-      takeTurn(
-          (others.isEmpty() || (turns % 2 == 0 && !newcomers.isEmpty()) ? newcomers : others)
-              .remove());
+      steps +=
+          1
+              + takeTurn(
+                  (others.isEmpty() || (turns % 2 == 0 && !newcomers.isEmpty())
+                          ? newcomers
+                          : others)
+                      .remove());
     }
   }
 
-  private void takeTurn(Holder holder) {
+  /** Returns how many descriptors it has looked at. */
+  private int takeTurn(Holder holder) {
     ProcessFiles process = new ProcessFiles(files, holder.pid());
     Progress before = progressByPid.get(holder.pid());
     try {
@@ -92,8 +97,10 @@ final class FileFinder {
       if (turn.progress().next() > 0) {
         others.add(holder);
       }
+      return turn.descriptors();
     } catch (SkippedException stuck) {
       // It has the same turn again in a later round.
+      return 0;
     }
   }
 
@@ -104,6 +111,7 @@ final class FileFinder {
       int end = before.next() + DESCRIPTORS_A_TURN;
       return new Turn(
           new Progress(before.traffic(), end < slots ? end : 0),
+          DESCRIPTORS_A_TURN,
           examine(
               IntStream.range(before.next(), end)
                   .mapToObj(fd -> process.path("fd/" + fd))
@@ -114,14 +122,14 @@ final class FileFinder {
         KernelText.number(KernelText.field(io, "rchar"), 0)
             + KernelText.number(KernelText.field(io, "wchar"), 0);
     if (before != null && !io.isEmpty() && traffic - before.traffic() < NOTABLE_TRAFFIC) {
-      return new Turn(before, List.of());
+      return new Turn(before, 0, List.of());
     }
     List<Path> links = SystemFiles.listSome(process.path("fd"), DESCRIPTORS_A_TURN);
     int next =
         links.size() < DESCRIPTORS_A_TURN
             ? 0
             : 1 + (int) KernelText.number(links.get(links.size() - 1).getFileName().toString(), 0);
-    return new Turn(new Progress(traffic, next), examine(links));
+    return new Turn(new Progress(traffic, next), links.size(), examine(links));
   }
 
   private static List<Found> examine(List<Path> links) {

@@ -15,7 +15,11 @@ public record Move(
     PREDICTED(true),
     MISPLACED(true),
     COLD(false),
-    AGGRESSIVE(false);
+    AGGRESSIVE(false),
+    /** The operator, and no policy, orders these. */
+    RESTORE(true),
+    DRAIN_UP(true),
+    DRAIN_DOWN(false);
 
     private final boolean promotes;
 

@@ -19,9 +19,12 @@ import java.util.function.Function;
 import jdk.net.ExtendedSocketOptions;
 import tierd.linux.IoErrors;
 
-/** The root-only Unix socket. A client sends one word and reads an exit code and a text. */
+/**
+ * The root-only Unix socket. A client sends a word, perhaps with a subject, and reads an exit code
+ * and a text.
+ */
 public final class ControlSocket implements AutoCloseable {
-  private static final int LONGEST_COMMAND = 64;
+  private static final int LONGEST_COMMAND = 16384;
 
   private final Path path;
   private final ServerSocketChannel server = ServerSocketChannel.open(StandardProtocolFamily.UNIX);

@@ -5,6 +5,7 @@ import static tierd.host.Units.SECOND;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.locks.LockSupport;
@@ -19,6 +20,7 @@ import tierd.linux.KernelText;
 import tierd.linux.NumaNodes;
 import tierd.linux.SystemFiles;
 import tierd.linux.SystemdNotifier;
+import tierd.linux.internal.Platform;
 import tierd.live.Ladders;
 import tierd.live.LiveHost;
 import tierd.live.Trackers;
@@ -39,8 +41,9 @@ public final class Daemon {
   private final EngineRunner runner;
   private final SystemdNotifier systemd = new SystemdNotifier();
   private final double startedAt = System.currentTimeMillis() / 1e3;
-  private Config current;
-  private String lastProblem = "";
+  private final Interventions interventions;
+  private volatile Config current;
+  private volatile String lastProblem = "";
   private volatile boolean waitingForTiers;
   private volatile boolean configIsGood = true;
   private @Nullable Metrics metrics;
@@ -53,11 +56,13 @@ public final class Daemon {
    */
   public record Options(boolean dryRun, boolean waitsForTiers, boolean watchesConfig) {}
 
-  private Daemon(Config initial, Supplier<Config> source, EngineRunner runner) {
+  private Daemon(Config initial, Supplier<Config> source, EngineRunner runner, boolean dryRun) {
     this.initial = initial;
     this.source = source;
     current = initial;
     this.runner = runner;
+    interventions = new Interventions(runner.engine().controls(), () -> current, dryRun);
+    interventions.notes().forEach(LOG::error);
   }
 
   /** Runs until SIGTERM or SIGINT. The source is read again on each reload. */
@@ -67,6 +72,7 @@ public final class Daemon {
 
   @SuppressWarnings("try")
   public static void run(Supplier<Config> source, Options options) throws IOException {
+    Platform.require();
     Config config = source.get();
     boolean dryRun = options.dryRun();
     boolean waiting = options.waitsForTiers() && !hasTiers(config);
@@ -82,7 +88,7 @@ public final class Daemon {
                 Trackers.open(SystemFiles.LIVE, config),
                 dryRun)) {
       volunteerForOomKill();
-      Daemon daemon = new Daemon(config, source, runner);
+      Daemon daemon = new Daemon(config, source, runner, dryRun);
       daemon.waitingForTiers = waiting;
       Signals.onStop(runner::stop);
       Signals.on("HUP", daemon::reload);
@@ -196,7 +202,7 @@ public final class Daemon {
             () ->
                 probe(
                     runner.idleNanos() < EngineRunner.STALLED_AFTER,
-                    "the engine or its mover has stalled"),
+                    "the engine, its mover or its census has stalled"),
             "/readyz",
             () -> probe(runner.engine().isReady(), "starting"),
             "/readyz/tracking",
@@ -219,7 +225,8 @@ public final class Daemon {
         : new HttpEndpoint.Reply(503, otherwise + "\n");
   }
 
-  private synchronized HttpEndpoint.Reply scrape() {
+  /** Only the route's own thread calls it. */
+  private HttpEndpoint.Reply scrape() {
     Status status = runner.status();
     if (status == null) {
       return probe(false, "starting");
@@ -228,36 +235,51 @@ public final class Daemon {
       metrics = new Metrics();
     }
     return new HttpEndpoint.Reply(
-        200,
-        metrics.scrape(
-            MetricCatalog.samples(
-                status,
-                List.of(
-                    Reading.of("process_start_time_seconds", startedAt),
-                    Reading.of("config_valid", configIsGood ? 1 : 0),
-                    Reading.of("engine_idle_seconds", (double) runner.idleNanos() / SECOND),
-                    Reading.of(
-                        "process_cpu_seconds_total",
-                        ProcessHandle.current()
-                                .info()
-                                .totalCpuDuration()
-                                .orElse(Duration.ZERO)
-                                .toMillis()
-                            / 1e3),
-                    Reading.of(
-                        "process_resident_memory_bytes",
-                        (double)
-                            KernelText.kilobyteField(
-                                SystemFiles.LIVE.read("proc/self/status"), "VmRSS"))))));
+        200, metrics.scrape(MetricCatalog.samples(status, ownReadings())));
+  }
+
+  private List<Reading> ownReadings() {
+    Duration cpu = ProcessHandle.current().info().totalCpuDuration().orElse(Duration.ZERO);
+    long resident = KernelText.kilobyteField(SystemFiles.LIVE.read("proc/self/status"), "VmRSS");
+    List<Reading> readings =
+        new ArrayList<>(
+            List.of(
+                Reading.of(
+                    "build_info",
+                    "version",
+                    String.valueOf(Daemon.class.getPackage().getImplementationVersion()),
+                    1),
+                Reading.of("process_start_time_seconds", startedAt),
+                Reading.of("config_valid", configIsGood ? 1 : 0),
+                Reading.of("engine_idle_seconds", (double) runner.idleNanos() / SECOND),
+                Reading.of("process_cpu_seconds_total", cpu.toMillis() / 1e3),
+                Reading.of("process_resident_memory_bytes", (double) resident)));
+    Boolean watching = runner.isPodWatchUp();
+    if (watching != null) {
+      readings.add(Reading.of("pod_watch_up", watching ? 1 : 0));
+    }
+    return readings;
+  }
+
+  private List<String> notes() {
+    List<String> notes = new ArrayList<>(interventions.notes());
+    if (!configIsGood) {
+      notes.add("the last reload was refused, so the previous config is in force: " + lastProblem);
+    }
+    return notes;
   }
 
   private ControlSocket.Answer answer(String command) {
     Status status = runner.status();
+    String[] words = command.split(" ", 2);
+    if (Interventions.VERBS.contains(words[0])) {
+      return interventions.answer(words[0], words.length > 1 ? words[1] : "", status);
+    }
     return switch (command) {
       case "status" ->
           status == null
               ? new ControlSocket.Answer(1, "tierd is still starting")
-              : new ControlSocket.Answer(0, Json.write(status));
+              : new ControlSocket.Answer(0, Json.write(status.withNotes(notes())));
       case "reload" -> reload();
       default ->
           new ControlSocket.Answer(2, "the running daemon does not know " + Text.quote(command));

@@ -33,7 +33,7 @@ import tierd.text.Text;
 public final class EngineRunner implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(EngineRunner.class);
 
-  /** After this long in one cycle or one move, the daemon no longer says that it is healthy. */
+  /** After this long in one cycle, move or census, the daemon no longer says that it is healthy. */
   static final long STALLED_AFTER = 30 * SECOND;
 
   private final Thread thread = Thread.currentThread();
@@ -106,6 +106,10 @@ public final class EngineRunner implements AutoCloseable {
     LOG.debug("cause", fault);
   }
 
+  @Nullable Boolean isPodWatchUp() {
+    return host.isPodWatchUp();
+  }
+
   String trackerName() {
     return tracker.name();
   }
@@ -142,9 +146,11 @@ public final class EngineRunner implements AutoCloseable {
     return lastStatus;
   }
 
-  /** Returns how long the engine has been in one cycle, or the mover in one move if longer. */
+  /** Returns how long the engine has been in one cycle, or in one move or census if longer. */
   public long idleNanos() {
-    return Math.max(System.nanoTime() - lastCycleAt, engine.moverBusyNanos());
+    return Math.max(
+        System.nanoTime() - lastCycleAt,
+        Math.max(engine.moverBusyNanos(), engine.censusBusyNanos()));
   }
 
   public void stop() {

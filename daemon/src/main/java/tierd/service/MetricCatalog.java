@@ -25,6 +25,7 @@ final class MetricCatalog {
   static List<Reading> samples(Status status, List<Reading> own) {
     MetricCatalog catalog = new MetricCatalog();
     catalog.samples.addAll(own);
+    catalog.samples.addAll(status.readings());
     catalog.add("tracker_active", 1, "tracker", status.tracker());
     catalog.add("dry_run", status.dryRun() ? 1 : 0);
     catalog.add("demotion_paused", status.demotionPaused() ? 1 : 0);
@@ -50,6 +51,7 @@ final class MetricCatalog {
   private void addGroup(Status.GroupStatus group) {
     String name = group.name();
     add("group_policy", 1, "group", name, "policy", group.policy());
+    add("group_paused", group.paused() ? 1 : 0, "group", name);
     add("group_processes", group.processes(), "group", name);
     for (int tier = 0; tier < group.tiers().size(); tier++) {
       add(

@@ -14,6 +14,7 @@ import java.util.concurrent.locks.LockSupport;
 import tierd.config.Config;
 import tierd.engine.Engine;
 import tierd.linux.SystemFiles;
+import tierd.linux.internal.Platform;
 import tierd.live.Trackers;
 import tierd.status.Status;
 import tierd.text.Json;
@@ -28,6 +29,7 @@ public final class Rehearsal {
   /** The config's groups should name only processes that the caller has started. */
   @SuppressWarnings("try")
   public static void run(Config config) throws IOException {
+    Platform.require();
     Path directory = Files.createTempDirectory("tierd");
     Path socket = directory.resolve("control.sock");
     try (EngineRunner runner =

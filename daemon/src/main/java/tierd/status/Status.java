@@ -20,10 +20,53 @@ public record Status(
     List<LearnerStatus> learners,
     List<GroupStatus> groups,
     boolean demotionPaused,
-    List<String> notes) {
-  /** A daemon from before there were notes sends none. */
+    List<String> notes,
+    List<Reading> readings) {
+  /** An older daemon sends no notes or readings. */
   public Status {
     notes = Objects.requireNonNullElse(notes, List.of());
+    readings = Objects.requireNonNullElse(readings, List.of());
+  }
+
+  public Status(
+      String tracker,
+      boolean dryRun,
+      double uptimeSeconds,
+      double trackingCpuSeconds,
+      double throttledSeconds,
+      List<NodeStatus> nodes,
+      List<LearnerStatus> learners,
+      List<GroupStatus> groups,
+      boolean demotionPaused,
+      List<String> notes) {
+    this(
+        tracker,
+        dryRun,
+        uptimeSeconds,
+        trackingCpuSeconds,
+        throttledSeconds,
+        nodes,
+        learners,
+        groups,
+        demotionPaused,
+        notes,
+        List.of());
+  }
+
+  /** Returns the same, with notes that come before its own. */
+  public Status withNotes(List<String> first) {
+    return new Status(
+        tracker,
+        dryRun,
+        uptimeSeconds,
+        trackingCpuSeconds,
+        throttledSeconds,
+        nodes,
+        learners,
+        groups,
+        demotionPaused,
+        Stream.concat(first.stream(), notes.stream()).toList(),
+        readings);
   }
 
   public Status(
@@ -122,9 +165,55 @@ public record Status(
       @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Accesses accesses,
       @JsonInclude(JsonInclude.Include.NON_DEFAULT) double slowAccessTarget,
       long savedBytes,
-      @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, String> pod) {
+      @JsonInclude(JsonInclude.Include.NON_EMPTY) Map<String, String> pod,
+      boolean paused) {
     public GroupStatus {
       pod = Objects.requireNonNullElse(pod, Map.of());
+    }
+
+    public GroupStatus(
+        String name,
+        String policy,
+        int homeNode,
+        int processes,
+        List<TierStatus> tiers,
+        long fastAllowanceBytes,
+        double fastHitShare,
+        long hotBytes,
+        long coldBytes,
+        List<Double> heatStrip,
+        List<Migration> migrations,
+        Map<String, Long> refusedBytes,
+        long pingPongBytes,
+        List<Reading> readings,
+        List<String> notes,
+        long unseenBytes,
+        @Nullable Accesses accesses,
+        double slowAccessTarget,
+        long savedBytes,
+        Map<String, String> pod) {
+      this(
+          name,
+          policy,
+          homeNode,
+          processes,
+          tiers,
+          fastAllowanceBytes,
+          fastHitShare,
+          hotBytes,
+          coldBytes,
+          heatStrip,
+          migrations,
+          refusedBytes,
+          pingPongBytes,
+          readings,
+          notes,
+          unseenBytes,
+          accesses,
+          slowAccessTarget,
+          savedBytes,
+          pod,
+          false);
     }
 
     public GroupStatus(

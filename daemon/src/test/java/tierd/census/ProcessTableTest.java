@@ -2,6 +2,7 @@ package tierd.census;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static tierd.host.Units.GIB;
+import static tierd.host.Units.HUGE_PAGE;
 import static tierd.host.Units.MIB;
 import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.PAGE;
@@ -12,6 +13,7 @@ import java.util.BitSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.stream.IntStream;
@@ -27,6 +29,7 @@ import tierd.host.PageState;
 import tierd.host.ProcessSnapshot;
 import tierd.host.RunSink;
 import tierd.host.Selector;
+import tierd.host.internal.SkippedException;
 
 /** One group, whose files cost 12 µs each and whose pages 8 ns. */
 class ProcessTableTest implements ProcessSource {
@@ -40,6 +43,7 @@ class ProcessTableTest implements ProcessSource {
   private final ProcessTable table = new ProcessTable(this);
   private final Map<Integer, List<String>> outsiders = new HashMap<>();
   private String sharedFile = "file";
+  private Set<Integer> stuck = Set.of();
   private boolean charged;
   private long now;
   private long cpu;
@@ -174,6 +178,51 @@ class ProcessTableTest implements ProcessSource {
     assertThat(now - restartedAt).isLessThan(10 * SECOND);
   }
 
+  @Test
+  void aFileOfFourExbibytesCostsLittle() {
+    processes.put(1, new Process(1L << 62, PAGE, 0, false));
+    processes.put(2, new Process(GIB, GIB, 0, false));
+    assertThat(round()).isLessThan(10 * MILLISECOND);
+    assertThat(layout(1).mappings()).containsExactly(new Mapping(START, START + HUGE_PAGE, null));
+  }
+
+  @Test
+  void aStuckProcessIsNamedAndReadOnceItAnswers() {
+    processes.put(1, new Process(GIB, GIB, 0, false));
+    processes.put(2, new Process(GIB, GIB, 0, false));
+    stuck = Set.of(1, 77);
+    round();
+    assertThat(counted()).isEqualTo(GIB);
+    assertThat(table.isUnfinished()).isFalse();
+    assertThat(members.notes())
+        .singleElement()
+        .asString()
+        .startsWith("process 1 'p' is skipped: it does not answer");
+    assertThat(table.notesOnOutsiders()).singleElement().asString().startsWith("process 77 ");
+    stuck = Set.of();
+    round();
+    round();
+    assertThat(counted()).isEqualTo(2 * GIB);
+    assertThat(members.notes()).isEmpty();
+  }
+
+  @Test
+  void aProcessThatWouldFillTheHeapIsSkipped() {
+    processes.put(1, new Process(65536 * GIB, 65536 * GIB, 0, false));
+    processes.put(2, new Process(GIB, GIB, 0, false));
+    round();
+    assertThat(counted()).isEqualTo(GIB);
+    assertThat(members.notes())
+        .singleElement()
+        .asString()
+        .contains("process 1", "too much address space");
+  }
+
+  @Override
+  public Set<Integer> stuckPids() {
+    return stuck;
+  }
+
   @Override
   public List<Integer> allPids() {
     return Stream.concat(processes.keySet().stream(), outsiders.keySet().stream()).toList();
@@ -226,6 +275,9 @@ class ProcessTableTest implements ProcessSource {
 
   @Override
   public Memory openMemory(int pid) {
+    if (stuck.contains(pid)) {
+      throw SkippedException.stuck();
+    }
     cpu += 100_000;
     Process process = processes.get(pid);
     return new Memory() {

@@ -18,6 +18,7 @@ import tierd.host.Mapping;
 import tierd.host.MemoryLayout;
 import tierd.host.MoveOutcome;
 import tierd.host.NodeRoom;
+import tierd.host.OtherUser;
 import tierd.host.PageState;
 import tierd.host.ProcessSnapshot;
 import tierd.host.RunSink;
@@ -35,8 +36,10 @@ final class FakeHost implements Host, Tracker, AddressSpace {
   final long[] poolCapacity = new long[3];
   final long[] movedBytes = new long[2];
 
+  OtherUser otherUser = OtherUser.NONE;
   long now;
   long cpu;
+  long revision = 1;
   long scanNanos;
   double highestPageRate = Double.POSITIVE_INFINITY;
   int flushes;
@@ -94,12 +97,20 @@ final class FakeHost implements Host, Tracker, AddressSpace {
 
   @Override
   public Census census(List<Selector> selectors) {
+    MemoryLayout counted =
+        new MemoryLayout(revision, mappings, Map.of(0, bytesOn(0), 1, bytesOn(1), 2, bytesOn(2)));
     ProcessSnapshot process =
         new ProcessSnapshot(
             new ProcessSnapshot.Id(1, 1, 1),
             "fake",
             cpuset,
-            new MemoryLayout(1, mappings, Map.of(0, bytesOn(0), 1, bytesOn(1), 2, bytesOn(2))));
+            new MemoryLayout(
+                counted.revision(),
+                mappings,
+                counted.bytesByNode(),
+                counted.counts(),
+                List.of(),
+                otherUser));
     return new Census(
         new Topology(
             new TreeMap<>(Map.of(0, new Ladder(List.of(List.of(0), List.of(1), List.of(2)))))),

@@ -62,4 +62,51 @@ class MembershipTest {
     assertThat(members(new Selector("pod", List.of("/pods/*"), 0, true)))
         .isEqualTo(Map.of("pod:/pods/job[1", Set.of(1), "pod:/pods/a\\x2db", Set.of(2)));
   }
+
+  private static Selector limited(String name, String pattern, String... exclude) {
+    return new Selector(
+        name, List.of(pattern), 0, false, false, List.of(), List.of(exclude), true, true);
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "/**/postgresql*.service",
+        "/system.slice/*/postgresql*",
+        "/system.slice/**/postgresql*.service"
+      })
+  void aTenantCannotLeaveItsLimitByNamingACgroup(String database) throws IOException {
+    Files.createFile(mount.resolve("cgroup.controllers"));
+    cgroup("system.slice/system-postgresql.slice/postgresql@15.service", "1");
+    cgroup("system.slice/tenant.service/postgresql.service", "2");
+    cgroup("system.slice/tenant.service/own.slice/postgresql.service", "3");
+    cgroup("system.slice/tenant.service/spared", "4");
+    assertThat(members(limited("capped", "/system.slice/*", "/**/spared"), glob("db", database)))
+        .isEqualTo(Map.of("capped", Set.of(2, 3, 4), "db", Set.of(1)));
+  }
+
+  @Test
+  void theOperatorCanStillNameWhatIsInsideATenant() throws IOException {
+    Files.createFile(mount.resolve("cgroup.controllers"));
+    cgroup("system.slice/a.service/db", "1");
+    cgroup("system.slice/b.service/db", "2");
+    assertThat(members(limited("capped", "/system.slice"), glob("db", "/**/{a,c}.service/*")))
+        .isEqualTo(Map.of("capped", Set.of(2), "db", Set.of(1)));
+    assertThat(members(glob("free", "/system.slice"), glob("db", "/**/db")))
+        .isEqualTo(Map.of("free", Set.of(), "db", Set.of(1, 2)));
+  }
+
+  @Test
+  void aFloodOfCgroupsHidesNoNeighbourAndIsNamed() throws IOException {
+    Files.createFile(mount.resolve("cgroup.controllers"));
+    for (int i = 0; i < 1500; i++) {
+      Files.createDirectories(mount.resolve("all/a-flood/" + i));
+    }
+    cgroup("all/neighbour/deep/down/here", "1");
+    Membership.Roll roll =
+        Membership.of(List.of(glob("g", "/all")), new Cgroups(mount), PodSource.of(Map.of(), mount))
+            .get("g");
+    assertThat(roll.pids).containsExactly(1);
+    assertThat(roll.notes.toString()).contains("too many cgroups");
+  }
 }

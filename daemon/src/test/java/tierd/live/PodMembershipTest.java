@@ -7,12 +7,15 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import tierd.config.Config;
 import tierd.config.ConfigReader;
 import tierd.config.GroupConfig;
@@ -29,6 +32,24 @@ class PodMembershipTest implements PodSource {
 
   private final Map<String, Pod> known = new HashMap<>();
   private PodSource source = this;
+  private boolean listed = true;
+  private boolean current = true;
+  private List<Pod> mirrors = List.of();
+
+  @Override
+  public boolean hasListed() {
+    return listed;
+  }
+
+  @Override
+  public boolean isCurrent() {
+    return current;
+  }
+
+  @Override
+  public List<Pod> mirrorsOf(String hash) {
+    return hash.equals("abc123") ? mirrors : List.of();
+  }
 
   @Override
   public Map<String, Pod> pods() {
@@ -146,5 +167,50 @@ class PodMembershipTest implements PodSource {
     assertThatThrownBy(() -> rolls("{name: a, pods: " + pods + "}"))
         .hasMessageContaining("tierd.yaml:1")
         .hasMessageContaining(cause);
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"pods: {}", "qos: [guaranteed, burstable, besteffort]"})
+  void anAnnotationTakesNoPodOutOfAGroupThatItMayNotLeave(String all) throws IOException {
+    Map<String, Membership.Roll> rolls =
+        rolls(
+            "{name: all, pods-may-opt-out: false, "
+                + all
+                + "}, {name: gold, pods: {opt-in: true}}");
+    assertThat(rolls.get("all").pids).containsExactly(1, 2, 3, 4, 5);
+    assertThat(rolls.get("gold").notes.toString()).contains("may not leave");
+  }
+
+  @Test
+  void noPodIsTakenBeforeItsWishesAreKnown() throws IOException {
+    cgroup("kubepods/other", 9);
+    String groups =
+        "{name: a, cgroup: /kubepods}, {name: firm, qos: burstable, pods-may-opt-out: false}";
+    listed = false;
+    current = false;
+    assertThat(rolls(groups).get("a").pids).containsExactly(9);
+    assertThat(rolls(groups).get("firm").pids).isEmpty();
+    assertThat(rolls(groups).get("firm").notes.toString())
+        .contains("until the Kubernetes API server");
+
+    listed = true;
+    known.keySet().removeAll(Set.of("1-a", "2-b"));
+    assertThat(rolls(groups).get("a").pids).containsExactly(4, 9);
+    assertThat(rolls(groups).get("firm").pids).containsExactly(1, 2);
+  }
+
+  @Test
+  void aStaticPodsCgroupGoesToTheMirrorWhoseContainersAreInIt() throws IOException {
+    cgroup("kubepods/podabc123/e7cd", 7);
+    Pod impostor = new Pod("evil", "etcd", Map.of(), Map.of(), Map.of("bad", "main"));
+    String groups =
+        "{name: evil, pods: {namespace: evil}}, {name: system, pods: {namespace: kube-system}}";
+    mirrors = List.of(impostor);
+    assertThat(rolls(groups).get("evil").pids).isEmpty();
+    mirrors =
+        List.of(
+            impostor, new Pod("kube-system", "etcd", Map.of(), Map.of(), Map.of("e7cd", "etcd")));
+    assertThat(rolls(groups).get("evil").pids).isEmpty();
+    assertThat(rolls(groups).get("system").pids).containsExactly(7);
   }
 }

@@ -97,7 +97,11 @@ class ApiPodsTest {
       await(
           () ->
               server.getRequestCount() > 0 && !source.notes().toString().contains("not answered"));
-      assertThat(source.notes()).singleElement().asString().contains("not being watched");
+      assertThat(source.notes())
+          .singleElement()
+          .asString()
+          .contains("not being watched", "no pod's memory is moved");
+      assertThat(source.hasListed() || source.isCurrent()).isFalse();
 
       server
           .expect()
@@ -130,6 +134,7 @@ class ApiPodsTest {
       list(server, "", "c", "3");
       await(() -> source.pods().keySet().equals(Set.of("uid-c")) && source.notes().isEmpty());
 
+      assertThat(source.hasListed() && source.isCurrent()).isTrue();
       server.destroy();
       Thread.sleep(300);
       assertThat(source.pods()).containsOnlyKeys("uid-c");

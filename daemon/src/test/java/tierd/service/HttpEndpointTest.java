@@ -13,6 +13,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.ResourceBundle;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.Test;
 import tierd.Cli;
 
@@ -30,7 +32,7 @@ class HttpEndpointTest {
     try (HttpEndpoint endpoint =
         new HttpEndpoint(
             "127.0.0.1:0", Map.of("/healthz", () -> new HttpEndpoint.Reply(200, "ok")))) {
-      while (stalled.size() < 50) {
+      while (stalled.size() < 1000) {
         stalled.add(new Socket(InetAddress.getLoopbackAddress(), endpoint.port()));
         stalled.get(stalled.size() - 1).getOutputStream().write("GET /hea".getBytes(UTF_8));
       }
@@ -42,6 +44,42 @@ class HttpEndpointTest {
     }
     for (Socket socket : stalled) {
       socket.close();
+    }
+  }
+
+  @Test
+  void aSlowRouteThatManyAskForDelaysNoOtherAndRunsOnce() throws Exception {
+    CompletableFuture<HttpEndpoint.Reply> slow = new CompletableFuture<>();
+    AtomicInteger runs = new AtomicInteger();
+    List<Socket> waiting = new ArrayList<>();
+    try (HttpEndpoint endpoint =
+        new HttpEndpoint(
+            "127.0.0.1:0",
+            Map.of(
+                "/healthz",
+                () -> new HttpEndpoint.Reply(200, "ok"),
+                "/metrics",
+                () -> {
+                  runs.incrementAndGet();
+                  return slow.join();
+                }))) {
+      while (waiting.size() < 130) {
+        waiting.add(new Socket(InetAddress.getLoopbackAddress(), endpoint.port()));
+        waiting
+            .get(waiting.size() - 1)
+            .getOutputStream()
+            .write("GET /metrics?x HTTP/1.1\r\n\r\n".getBytes(UTF_8));
+      }
+      assertThat(request(endpoint.port(), "GET /healthz")).contains(" 200 ");
+      assertThat(request(endpoint.port(), "HEAD /healthz")).endsWith("\r\n\r\n");
+      assertThat(request(endpoint.port(), "nonsense")).contains(" 400 ");
+      slow.complete(new HttpEndpoint.Reply(200, "x".repeat(1 << 18)));
+      for (Socket socket : waiting) {
+        try (socket) {
+          assertThat(socket.getInputStream().readAllBytes().length).isGreaterThan(1 << 18);
+        }
+      }
+      assertThat(runs).hasValue(1);
     }
   }
 
