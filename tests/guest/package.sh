@@ -24,6 +24,8 @@ printf 'name: redis\ncgroup: /system.slice/redis*.service\npolicy: idt\nfast-lim
 echo 'cpu-budget: 20%' >>/etc/tierd/tierd.yaml
 cp "$PROJECT/agent-rl/src/test/resources/idt-v1.ckpt" /var/lib/tierd/idt.ckpt
 
+# As from DKMS 3.0.13, whose script builds nothing for a module without AUTOINSTALL.
+printf '#!/bin/sh\n' >/usr/lib/dkms/common.postinst
 check "the upgrade installs" dpkg -i "$packages"/tierd{-dkms,,-learn}_*.deb
 check "and keeps the edited config" grep -q '^cpu-budget' /etc/tierd/tierd.yaml
 check "the old module is gone" not grep 0.1.0 <(dkms status tierd 2>/dev/null)

@@ -143,6 +143,7 @@ void check_cache(const char *directory)
 	EXPECT(state_of(bound, 0, 0) == TIERD_PRESENT);
 	check_quiet_open(file, bound);
 	check_own_mapping();
+	check_released_cache_client(file);
 
 	EXPECT(ioctl(bound, TIERD_IOC_IDLE_CACHE, &idle) == 0 && idle.idle < idle.sampled);
 	EXPECT(ioctl(bound, TIERD_IOC_IDLE_CACHE, &no_node) && errno == ENODEV);

@@ -39,6 +39,7 @@ void check_options(const char *directory);
 void check_same_cache(const char *one, const char *other);
 void count_refaults(const char *directory, int clears);
 void check_released_client(void);
+void check_released_cache_client(int file);
 void check_cache(const char *directory);
 void fuzz(int seconds);
 void fuzz_cache(const char *directory, int seconds);

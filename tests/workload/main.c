@@ -32,6 +32,7 @@ static const char usage[] =
 	"  --worker-cpu N   work in a second thread on that CPU, while the main one sleeps\n"
 	"  --guest          a KVM guest makes the accesses\n"
 	"  --balloon        and 32 MiB more of its memory keep being taken away\n"
+	"  --flushes        and a thread on CPU 1 keeps interrupting it with TLB flushes\n"
 	"  --hugetlb        the buffer comes from the pool of 2 MiB pages\n"
 	"  --wait           map the buffer, and first touch it on SIGUSR2\n"
 	"  --file PATH      the buffer is that file, read with pread\n"
@@ -44,7 +45,7 @@ static struct layout layout = {
 };
 static const struct pattern *pattern;
 static double write_share = 0.5, rate = 1e6, duration = 1e9;
-static bool huge = true, guest, balloon, hugetlb, waits;
+static bool huge = true, guest, balloon, flushes, hugetlb, waits;
 static const char *file;
 static double hot_at = -1;
 static int worker_cpu = -1, sharers;
@@ -77,7 +78,7 @@ static void parse(int argc, char **argv)
 		{ "seconds", 1, 0, 'd' }, { "seed", 1, 0, 'S' }, { "worker-cpu", 1, 0, 'W' },
 		{ "guest", 0, 0, 'g' }, { "sharers", 1, 0, 'n' }, { "balloon", 0, 0, 'b' },
 		{ "hugetlb", 0, 0, 'T' }, { "file", 1, 0, 'f' }, { "hot-at", 1, 0, 'a' },
-		{ "wait", 0, 0, 'z' }, { 0 },
+		{ "wait", 0, 0, 'z' }, { "flushes", 0, 0, 'F' }, { 0 },
 	};
 
 	pattern = find_pattern("hot");
@@ -98,6 +99,7 @@ static void parse(int argc, char **argv)
 		case 'g': guest = true; break;
 		case 'n': sharers = number(); break;
 		case 'b': balloon = true; break;
+		case 'F': flushes = true; break;
 		case 'T': hugetlb = true; break;
 		case 'f': file = optarg; break;
 		case 'a': hot_at = number(); break;
@@ -210,6 +212,8 @@ int main(int argc, char **argv)
 	start_sharers(sharers, pattern, &layout);
 	if (guest)
 		start_guest(pattern, &layout, balloon);
+	if (guest && flushes)
+		start_flushes();
 	if (worker_cpu < 0)
 		run();
 	else if (pthread_create(&worker, NULL, work, NULL) || pthread_join(worker, NULL))

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: Apache-2.0
 /* Others make the accesses: a KVM guest, or processes that share the memory. They only read. */
+#define _GNU_SOURCE
 #include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/kvm.h>
 #include <pthread.h>
+#include <sched.h>
 #include <signal.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -20,6 +22,9 @@
 #define BALLOON_AT (16U << 20)
 #define BALLOON_BYTES (32U << 20)
 #define BUFFER_AT (BALLOON_AT + BALLOON_BYTES)
+
+static void *guest_table;
+static struct kvm_run *vcpu_state;
 
 static int must(int result, const char *what)
 {
@@ -46,9 +51,15 @@ static void add_slot(int vm, uint32_t slot, uint64_t at, void *memory, size_t by
 
 static void *run_vcpu(void *vcpu)
 {
-	while (ioctl((intptr_t)vcpu, KVM_RUN, 0) && errno == EINTR)
-		;
-	errx(1, "the guest stopped");
+	struct kvm_regs registers = { 0 };
+	int error;
+
+	do
+		error = ioctl((intptr_t)vcpu, KVM_RUN, 0) ? errno : 0;
+	while (error == EINTR);
+	ioctl((intptr_t)vcpu, KVM_GET_REGS, &registers);
+	errx(1, "the guest stopped: errno %d, exit reason %u, rip %llx, rax %llx, rcx %llx, rsi %llx", error,
+	     vcpu_state->exit_reason, registers.rip, registers.rax, registers.rcx, registers.rsi);
 }
 
 /* As a balloon driver has QEMU do, it gives parts of the guest's memory back, and then fills them. */
@@ -73,6 +84,28 @@ static void add_balloon(int vm, uint32_t *table)
 		table[i] = BALLOON_AT + next_random() % BALLOON_BYTES / PAGE_BYTES * PAGE_BYTES;
 	if (pthread_create(&thread, NULL, run_balloon, memory))
 		errx(1, "cannot run the balloon");
+}
+
+/* Each change of protection sends the interrupts of a flush: the process's own, and KVM's. */
+static void *run_flushes(void *page)
+{
+	cpu_set_t second = { { 2 } };
+
+	must(sched_setaffinity(0, sizeof(second), &second), "moving to CPU 1");
+	for (;; usleep(500)) {
+		*(volatile char *)page = *(volatile char *)page;
+		must(mprotect(page, PAGE_BYTES, PROT_READ), "flushing");
+		must(mprotect(page, PAGE_BYTES, PROT_READ | PROT_WRITE), "flushing");
+	}
+	return NULL;
+}
+
+void start_flushes(void)
+{
+	pthread_t thread;
+
+	if (pthread_create(&thread, NULL, run_flushes, guest_table))
+		errx(1, "cannot start flushing");
 }
 
 /* Flat 32-bit segments, without paging. */
@@ -104,6 +137,7 @@ void start_guest(const struct pattern *pattern, struct layout *layout, bool ball
 	int vcpu = must(ioctl(vm, KVM_CREATE_VCPU, 0), "creating its CPU");
 	pthread_t thread;
 
+	guest_table = table;
 	memcpy(low, code, sizeof(code));
 	for (uint32_t i = 0; i < TABLE_ENTRIES; i++)
 		table[i] = BUFFER_AT + pattern->next_page(layout) * PAGE_BYTES;
@@ -111,7 +145,7 @@ void start_guest(const struct pattern *pattern, struct layout *layout, bool ball
 	add_slot(vm, 1, BUFFER_AT, page_address(0), layout->pages * PAGE_BYTES);
 	if (balloon)
 		add_balloon(vm, table);
-	map(must(ioctl(kvm, KVM_GET_VCPU_MMAP_SIZE, 0), "sizing its CPU"), MAP_SHARED, vcpu);
+	vcpu_state = map(must(ioctl(kvm, KVM_GET_VCPU_MMAP_SIZE, 0), "sizing its CPU"), MAP_SHARED, vcpu);
 	enter_protected_mode(vcpu);
 	if (pthread_create(&thread, NULL, run_vcpu, (void *)(intptr_t)vcpu))
 		errx(1, "cannot run the guest");

@@ -55,6 +55,7 @@ size_t slowest_window(size_t pages, size_t window);
 
 /* tenants.c */
 void start_guest(const struct pattern *pattern, struct layout *layout, bool balloon);
+void start_flushes(void);
 void start_sharers(int count, const struct pattern *pattern, struct layout *layout);
 
 #endif

@@ -8,18 +8,28 @@ import java.util.Arrays;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import tierd.learn.ppo.PpoAgent;
+import tierd.learn.ppo.PpoShape;
 import tierd.learn.smarts.SmartsModel;
 import tierd.learn.transformer.PagePredictor;
 
-/** The files were written by release 0.1.0, from models with seed 7; the hashes are its too. */
+/** Release 0.1.0 and commit a869364 wrote the files, from seeded models, and gave the hashes. */
 class ReleasedCheckpointsTest {
   @ParameterizedTest
-  @CsvSource({"idt, 1902763522", "smarts, -132427857", "transmigrator, -1984972646"})
-  void eachKindOpensWhole(String kind, int weightsHash) throws IOException {
-    try (InputStream file = getClass().getResourceAsStream("/" + kind + "-v1.ckpt");
+  @CsvSource({
+    "idt-v1, idt, 1902763522",
+    "smarts-v1, smarts, -132427857",
+    "transmigrator-v1, transmigrator, -1984972646",
+    "a869364/idt-wide, idt, -1526707998",
+    "a869364/idt-paper, idt, -1848787257",
+    "a869364/smarts, smarts, 865142605",
+    "a869364/transmigrator, transmigrator, -39218458"
+  })
+  void eachKindOpensWhole(String name, String kind, int weightsHash) throws IOException {
+    try (InputStream file = getClass().getResourceAsStream("/" + name + ".ckpt");
         Trainable model =
             switch (kind) {
-              case PpoAgent.KIND -> new PpoAgent(1);
+              case PpoAgent.KIND ->
+                  name.endsWith("wide") ? new PpoAgent(PpoShape.WIDE, 1) : new PpoAgent(1);
               case SmartsModel.KIND -> new SmartsModel(1);
               default -> new PagePredictor(1);
             }) {
