@@ -17,10 +17,20 @@ insmod "$TIERD_MODULE"
 start_scenarios
 limit_fast_memory 0
 start_tierd --config tierd.yaml
-within 120 "memory of every scenario is demoted" have_moved demote "${scenarios[@]}"
+movable=("${scenarios[@]}") lasting=(mremap mlock pinned mbind sparse)
+if [[ ${TRACKER:-} == procfs ]]; then
+	# Two processes keep reading each of these, and procfs cannot tell which pages.
+	mapfile -t movable < <(printf '%s\n' "${scenarios[@]}" | grep -vxE 'shared|file')
+	for name in shared file; do
+		within 60 "$name is kept from demotion" metric_is "refused_bytes_total.*unseen_use.*s:/hostile/$name" '> 8e6'
+	done
+else
+	lasting+=(shared file)
+fi
+within 120 "memory of every scenario is demoted" have_moved demote "${movable[@]}"
 limit_fast_memory 100%
 kill -HUP "$tierd_pid"
 # The others keep replacing their pages, and new ones start in fast memory.
-within 120 "the lasting ones are promoted again" have_moved promote mremap shared file mlock pinned mbind sparse
+within 120 "the lasting ones are promoted again" have_moved promote "${lasting[@]}"
 stop_scenarios
 stop_tierd
