@@ -7,7 +7,7 @@ KERNELS := 6.1 6.12
 MAVEN := mvn --batch-mode --no-transfer-progress
 C_FLAGS := -O2 -std=gnu11 -Wall -Wextra -Werror -Ikernel-module
 MODULE_SOURCES := $(wildcard kernel-module/*.[ch]) kernel-module/Kbuild
-JAVA_SOURCES := pom.xml $(wildcard */pom.xml) $(shell find {native,agent-rl,daemon}/src/main -type f)
+JAVA_SOURCES := pom.xml $(wildcard */pom.xml tests/*/pom.xml) $(shell find {native,agent-rl,daemon,tests/bench}/src/main -type f)
 SCRIPTS = $(shell grep -rlE '^\#!/bin/(bash|sh|busybox)|^\# shellcheck shell' .ci bin packaging scripts tests)
 
 .PHONY: soak deb rpm package-test bench build demo check test unit-test released-check guest-test lint format lab clean java-tools lab-tools
@@ -62,9 +62,13 @@ build/released/tierd_0.1.0_amd64.deb:
 	cd $(@D)/source && $(MAVEN) --quiet -Dmaven.test.skip package && COMPRESSION=none OUTPUT=.. packaging/build deb
 	rm -rf $(@D)/source
 
-bench: build lab ## Run the benchmarks, or those matching ONLY=regex, RUNS times
-	scripts/install-packages redis-server memcached postgresql rocksdb-tools python3-igraph gnuplot-nox
-	tests/bench/run '$(ONLY)'
+bench: build lab build/bench-data/ready ## Run the benchmarks whose results are out of date, or those matching ONLY=regex, and publish them
+	tests/bench/bench run '$(ONLY)'
+	$(if $(ONLY),,tests/bench/bench publish)
+
+build/bench-data/ready: $(filter-out %.sh %kv_client.c,$(wildcard tests/bench/programs/*))
+	scripts/install-packages redis-server memcached postgresql rocksdb-tools liblinear-dev libhnswlib-dev g++
+	tests/bench/programs/prepare $(abspath $(@D))
 
 lint: java-tools lab
 	scripts/install-packages shellcheck prometheus
@@ -76,10 +80,10 @@ lint: java-tools lab
 format: java-tools
 	$(MAVEN) --quiet spotless:apply
 
-lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/kernels/6.1/no-folios/tierd.ko build/workload build/hostile build/tenant build/module-test build/kv-client build/mmap-stall build/meter.so
+lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/kernels/6.1/no-folios/tierd.ko build/workload build/hostile build/tenant build/module-test build/probe build/kv-client build/meter.so build/turns.so
 
 clean:
-	rm -rf build {native,agent-rl,daemon}/target
+	rm -rf build {native,agent-rl,daemon,tests/bench}/target
 
 java-tools:
 	@command -v javac >/dev/null || scripts/install-packages openjdk-17-jdk-headless
@@ -134,11 +138,12 @@ build/hostile: C_FLAGS += -static
 build/hostile: $(wildcard tests/hostile/*)
 build/tenant: $(wildcard tests/tenant/*)
 build/module-test: $(wildcard tests/module/*) tests/tenant/held_lock.c kernel-module/tierd_uapi.h
-build/mmap-stall: tests/bench/mmap_stall.c
-build/meter.so: C_FLAGS += -shared -fPIC
-build/meter.so: tests/lab/meter.c
-build/workload build/hostile build/tenant build/module-test build/mmap-stall build/meter.so:
+build/probe: $(wildcard tests/probe/*) tests/lab/meter.h
+build/meter.so build/turns.so: C_FLAGS += -shared -fPIC
+build/meter.so: tests/lab/meter.c tests/lab/meter.h tests/lab/plugin.h
+build/turns.so: tests/lab/turns.c tests/lab/plugin.h
+build/workload build/hostile build/tenant build/module-test build/probe build/meter.so build/turns.so:
 	mkdir -p build && gcc $(C_FLAGS) -o $@ $(filter %.c,$^)
 
-build/kv-client: tests/bench/kv_client.c tests/workload/patterns.c
+build/kv-client: tests/bench/programs/kv_client.c tests/workload/patterns.c
 	mkdir -p build && gcc $(C_FLAGS) -Itests/workload -o $@ $^ -lm

@@ -10,6 +10,7 @@
     <module>native</module>
     <module>agent-rl</module>
     <module>daemon</module>
+    <module>tests/bench</module>
   </modules>
 
   <properties>

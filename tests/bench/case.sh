@@ -1,46 +1,80 @@
 # shellcheck shell=bash
-# One run in the guest: case.sh CONTENDER WORKLOAD THP SEED. Writes result.json.
+# One run in a metered guest: case.sh PROGRAM SLOW_PER_FAST CONTENDER SECONDS. The program loads into slow
+# memory and is frozen. It is given its share of fast memory, in blocks chosen by a hash, and is
+# then thawed as the contender is let loose. It runs on CPU 0, and all else on CPU 1.
 # shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 # shellcheck source=contenders.sh
 source "$PROJECT/tests/bench/contenders.sh"
+# shellcheck source=programs/programs.sh
+source "$PROJECT/tests/bench/programs/programs.sh"
+program=$1 ratio=$2 contender=$3 seconds=$4
+probe=$PROJECT/build/probe
+apps=$(cgroup_dir apps)
 
-contender=$1 workload=$2 thp=$3 seed=$4
-seconds=60 rest_seconds=15
-# Unpaced: the kernel's tiering scans in proportion to a task's run time.
-options=(--thp "$thp" --seed "$seed" --rate 1e9)
-
-# All CPU time in the guest but the workload's own user time.
-overhead() {
-	awk 'NR == 1 { busy = $2 + $3 + $4 + $7 + $8 } NR != FNR { print (busy - $14) / 100 }' \
-		/proc/stat "/proc/${workload_pids[app]}/stat"
+# Leaves node 0 to the program, and keeps the results off the host's disk until the run is over.
+step_aside() {
+	local name pid
+	echo +cpu >"$(cgroup_dir '')/cgroup.subtree_control"
+	for name in apps harness; do
+		mkdir "$(cgroup_dir $name)"
+		echo 1 >"$(cgroup_dir $name)/cpuset.mems"
+	done
+	echo +memory >"$apps/cgroup.subtree_control"
+	echo 1 >"$(cgroup_dir harness)/cpuset.cpus"
+	echo $$ >"$(cgroup_dir harness)/cgroup.procs"
+	for pid in $(pgrep 'kswapd|kcompactd|khugepaged'); do
+		taskset -p 2 "$pid" >/dev/null
+	done
+	sysctl -q vm.drop_caches=3 kernel.sched_schedstats=1
+	mkdir /run/case
+	cd /run/case || exit
+	trap 'cp /run/case/* /out' EXIT
 }
 
-[[ $thp == on ]] || echo never >/sys/kernel/mm/transparent_hugepage/enabled
-before_filling "$contender"
-prepare "$contender"
-[[ ! -d /sys/devices/system/node/node3 ]] || wrapper='taskset -c 0'
-case $workload in
-vm) load_module kvm_amd && start_workload app --guest "${options[@]}" --rate 50000 ;;
-vm-limited) load_module kvm_amd && start_workload app --guest --hot-at 0 "${options[@]}" --rate 50000 ;;
-vm-scattered) load_module kvm_amd && start_workload app --guest --pattern scattered "${options[@]}" --rate 50000 ;;
-segment) start_workload app --sharers 4 "${options[@]}" --rate 50000 ;;
-file) mount_disk /mnt 2G && truncate -s 1434M /mnt/data && start_workload app --file /mnt/data "${options[@]}" ;;
-eighth) start_workload app --pattern scattered --hot 179 "${options[@]}" ;;
-scan) start_workload app --pattern scan --hot-share 0.8 "${options[@]}" ;;
-moving-slowly) seconds=120 && start_workload app --pattern moving --period 40 "${options[@]}" ;;
-sliding) start_workload app --pattern sliding --hot 64 "${options[@]}" ;;
-*) start_workload app --pattern "$workload" "${options[@]}" ;;
-esac
+# leave_free BYTES: fills the rest of node 0, above its watermarks, with a pool that nobody uses.
+leave_free() {
+	local spare
+	spare=$(awk '$1 == "Node" { mine = $2 == "0," } !mine { next } $2 == "free" { free = $3 } $1 == "high" { high = $2 }
+		$1 == "protection:" { gsub(/[(),]/, ""); room = free - high - $NF; total += room > 0 ? room : 0 }
+		END { print total }' /proc/zoneinfo)
+	((spare * 4096 >= $1)) || fail "node 0 has only $((spare / 256)) MiB to spare"
+	(exec_in '' bash -c "echo $(((spare * 4096 - $1) >> 21)) >/sys/devices/system/node/node0/hugepages/hugepages-2048kB/nr_hugepages")
+}
 
-before=$(wc -l <app.json) pages=$(vmstat pgmigrate_success) cpu=$(overhead)
+# What the contender has cost so far, besides CPU 0's instructions and misses.
+print_costs() {
+	local task files=()
+	awk '$1 == "pgfault" { print "faults", $2 }' "$apps/memory.stat"
+	awk '$1 == "CAL:" || $1 == "RES:" { sum += $2 } END { print "interrupts", sum }' /proc/interrupts
+	while read -r task; do
+		files+=("/proc/$task/sched")
+	done < <(cat "$apps"/*/cgroup.threads)
+	awk '$1 == "sum_block_runtime" { sum += $3 } END { print "waitSeconds", sum / 1e3 }' "${files[@]}"
+	echo "ownCpuSeconds $(own_cpu)"
+}
+
+step_aside
+prepare "$contender"
+"start_$program"
+echo 1 >"$apps/cgroup.freeze"
+wait_for 10 grep -q 'frozen 1' "$apps/cgroup.events"
+echo 0-1 >"$apps/cpuset.mems"
+size=$(exec_in '' numactl --preferred 1 "$probe" size "$apps")
+fast=$((size / (1 + ratio)))
+leave_free "$fast"
+before_placing "$contender"
+(exec_in '' numactl --preferred 1 "$probe" place "$apps" "$fast")
+printf 'bytes %s\nfastBytes %s\nsetUpSeconds %s\n' "$size" "$fast" "$SECONDS" >sizes
+cat "$apps/memory.numa_stat" /proc/zoneinfo /proc/buddyinfo >placed
+
+# Paced, the program takes a quarter as long to emulate.
+echo "${quota:-4000} 16000" >"$apps/cpu.max"
+print_costs >costs-before
 unleash "$contender"
-sleep $((seconds - rest_seconds))
-own=$(own_cpu)
-sleep "$rest_seconds"
-tail -n "+$((before + 1))" app.json | jq -cs \
-	--argjson mib $((($(vmstat pgmigrate_success) - pages) / 256)) \
-	--argjson cpu "[$cpu, $(overhead)]" --argjson own "[$own, $(own_cpu)]" --argjson rest "$rest_seconds" \
-	'{shares: map(.served[0]), accesses: (map(.accesses) | add), movedMiB: $mib, cpuSeconds: ($cpu[1] - $cpu[0]), restCpu: (($own[1] - $own[0]) / $rest)}' \
-	>result.json
-[[ -z $tierd_pid ]] || http /metrics >metrics.txt
+"$probe" "$([[ $contender == none ]] && echo record || echo count)" "$apps" "$seconds" >migrated
+print_costs >costs-after
+[[ -z $tierd_pid ]] || cat /proc/"$tierd_pid"/task/*/stat >threads
+[[ -z $tierd_pid ]] || http /metrics >metrics
+cat /proc/vmstat /proc/zoneinfo /proc/buddyinfo "$apps/memory.numa_stat" >kernel
+[[ $contender != none ]] || "$probe" dump "$apps" >blocks

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Each contender is set up before the workload starts, and let loose once that is resident.
+# Each contender is set up before the workload starts, and let loose once that has its first placement.
 kdamonds=/sys/kernel/mm/damon/admin/kdamonds
 
 # settings DIRECTORY FILE=VALUE...
@@ -78,45 +78,27 @@ steer_damon() {
 	done
 }
 
-# A daemon runs for weeks, so its code is compiled: tierd first tiers another, small workload.
-# It does so without a CPU budget, since the debt from that would also be long repaid.
-warm_up() {
-	cgroup='' wrapper='taskset -c 0 numactl --preferred 1' \
-		start_workload warm-up --pattern moving --period 3 --size 128 --hot 16 --thp off --rate 100000
-	reload_with "{name: warm-up, cgroup: /warm-up, policy: $1, fast-limit: 24M}" 'cpu-budget: 100%'
-	sleep 12
-	stop_workload warm-up
-}
-
-# reload_with GROUP [SETTING]
-reload_with() {
-	printf 'migration-rate: 200000000\ngroups: [%s]\n%s\n' "$1" "${2:-}" >tierd.yaml
-	# shellcheck disable=SC2154 # Set by start_tierd.
-	kill -HUP "$tierd_pid"
-}
-
-# before_filling CONTENDER. If a node fills while demotion is off, kswapd can give it up for good.
-before_filling() {
+# before_placing CONTENDER. If a node fills while demotion is off, kswapd can give it up for good.
+before_placing() {
 	[[ $1 != kernel ]] || echo 1 >/sys/kernel/mm/numa/demotion_enabled
 }
 
-# prepare CONTENDER
+# prepare CONTENDER. tierd starts with no group, so it has done no tiering when it is let loose.
 prepare() {
 	case $1 in
 	none | kernel) ;;
 	damon) prepare_damon 100000 10000 100 ;;
-	damon-brief) prepare_damon 5000 10000 100 ;;
 	damon-recipe) prepare_damon 5000 1000 10 && prepare_recipe ;;
 	*)
 		insmod "$TIERD_MODULE"
 		echo 'groups: []' >tierd.yaml
-		start_tierd --config tierd.yaml
-		[[ $1 == *-cold ]] || warm_up "${1%-*}"
+		# In the harness's cpuset it could move nothing to node 0.
+		wrapper='exec_in tierd taskset -c 1 numactl --preferred 1' start_tierd --config tierd.yaml
 		;;
 	esac
 }
 
-# unleash CONTENDER [GROUP]
+# unleash CONTENDER
 unleash() {
 	local state
 	case $1 in
@@ -125,20 +107,22 @@ unleash() {
 	damon*)
 		for state in "$kdamonds"/*/state; do
 			echo on >"$state"
-			taskset -p "$(taskset -p $$ | awk '{ print $NF }')" "$(<"${state%/*}/pid")" >/dev/null
+			taskset -p 2 "$(<"${state%/*}/pid")" >/dev/null
 		done
 		if [[ $1 == damon-recipe ]]; then steer_damon & fi
 		;;
-	auto-limited) reload_with '{name: app, cgroup: /app, fast-limit: 40%}' ;;
-	auto-unaided) reload_with '{name: app, cgroup: /app, params: {predictive-promotion: off}}' ;;
-	*) reload_with "${2:-{name: app, cgroup: /app, policy: ${1%-*}\}}" ;;
+	*)
+		echo "{name: app, cgroup: /apps/*, split: true, policy: $1}" >tierd.yaml
+		# shellcheck disable=SC2154 # Set by start_tierd.
+		kill -HUP "$tierd_pid"
+		;;
 	esac
 }
 
-# The CPU seconds of the contender's own threads; the kernel's tiering has none.
+# The CPU seconds of the contender's threads, and of the kernel's that work for it.
 own_cpu() {
 	local pid
-	for pid in $(pgrep 'kdamond|^java$'); do
-		cat /proc/"$pid"/task/*/schedstat
-	done | awk '{ nanos += $1 } END { print nanos / 1e9 }'
+	for pid in $(pgrep 'kdamond|kswapd|kcompactd') $tierd_pid; do
+		cat /proc/"$pid"/stat
+	done | awk '{ ticks += $14 + $15 } END { print ticks / 100 }'
 }

@@ -166,18 +166,15 @@ mount_disk() {
 }
 
 # In a guest booted with --meter on, read_meter prints CPU 0's fast and slow misses since its last call.
-# Whatever runs as the meter starts is slowed for good, so tierd sits that moment out.
 start_meter() {
-	[[ -z $tierd_pid ]] || kill -STOP "$tierd_pid"
-	touch /out/meter.on
-	sleep 0.5
-	[[ -z $tierd_pid ]] || kill -CONT "$tierd_pid"
-	read -r metered_fast metered_slow </out/meter
+	"$PROJECT/build/probe" start
+	metered_fast=0 metered_slow=0
 }
 
 read_meter() {
 	local fast slow
-	read -r fast slow </out/meter
+	"$PROJECT/build/probe" mark
+	read -r _ _ fast slow < <(tail -n 1 /out/meter)
 	echo "$((fast - metered_fast)) $((slow - metered_slow))"
 	metered_fast=$fast metered_slow=$slow
 }

@@ -6,6 +6,8 @@ import static tierd.host.Units.HUGE_PAGE;
 
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import tierd.census.ProcessSource;
 import tierd.host.RunSink;
 import tierd.host.Units;
@@ -22,6 +24,9 @@ final class NumaMapsMemory implements ProcessSource.Memory {
   private static final long LONGEST_SEARCH = 1024 * GIB;
 
   private static final int MOST_LONGEST_SEARCHES = 4;
+
+  /** A longer call could be taken for one that is stuck, on a slow host. */
+  private static final long SEARCH_PER_CALL = 32 * GIB;
 
   private final ProcessFiles process;
   private final LiveTracker tracker;
@@ -56,7 +61,16 @@ final class NumaMapsMemory implements ProcessSource.Memory {
   public void locate(ProcessSource.Region region, long start, long end, RunSink sink) {
     long length = Math.min(end - start, Math.min(LONGEST_SEARCH, searchable));
     searchable -= length;
-    Vma vma = new Vma(start, start + length, null, requireNonNull(region.bytesByNode()));
+    long unfound = new Vma(start, end, null, requireNonNull(region.bytesByNode())).residentBytes();
+    for (long done = 0; done < length && unfound > 0; done += SEARCH_PER_CALL) {
+      long to = start + Math.min(length, done + SEARCH_PER_CALL);
+      unfound -= search(new Vma(start + done, to, null, Map.of(0, unfound)), sink);
+    }
+  }
+
+  /** Returns the bytes that it found. */
+  private long search(Vma vma, RunSink sink) {
+    AtomicLong found = new AtomicLong();
     Runs.relay(
         calls,
         process.pid(),
@@ -64,9 +78,12 @@ final class NumaMapsMemory implements ProcessSource.Memory {
             tracker.findPresent(
                 process.pid(),
                 vma,
-                (from, to, state) ->
-                    runs.accept(from & -HUGE_PAGE, Units.alignUp(to, HUGE_PAGE), 0)),
+                (from, to, state) -> {
+                  found.addAndGet(to - from);
+                  runs.accept(from & -HUGE_PAGE, Units.alignUp(to, HUGE_PAGE), 0);
+                }),
         sink);
+    return found.get();
   }
 
   /** The kernel has counted every region, so none is sampled. */

@@ -9,6 +9,7 @@ import tierd.learn.transformer.AccessWindow;
 import tierd.policy.Params;
 import tierd.policy.transmigrator.Forecaster;
 import tierd.policy.transmigrator.TransMigratorSettings;
+import tierd.sim.internal.SimulatedEngine;
 
 /** Contenders that act on every single access of a trace, as no software on Linux could. */
 final class Controllers {
@@ -58,7 +59,7 @@ final class Controllers {
                     .forEach(lists::nominate);
               }
             });
-        EngineContender.requireModels(learners.status());
+        SimulatedEngine.requireModels(learners.status());
       }
 
       @Override

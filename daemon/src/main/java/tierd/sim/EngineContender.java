@@ -10,8 +10,8 @@ import tierd.host.Selector;
 import tierd.policy.Params;
 import tierd.policy.PolicyType;
 import tierd.policy.Reading;
+import tierd.sim.internal.SimulatedEngine;
 import tierd.status.Status;
-import tierd.text.BadInputException;
 
 /** The shipped engine and a shipped policy, on the simulated host. */
 final class EngineContender implements Contender {
@@ -49,15 +49,6 @@ final class EngineContender implements Contender {
   @Override
   public void playUntil(long nanos) {
     engine.runUntil(nanos);
-  }
-
-  /** A result without the model must not pass for one with it. */
-  static void requireModels(List<Status.LearnerStatus> learners) {
-    for (Status.LearnerStatus learner : learners) {
-      if (!learner.problem().isEmpty()) {
-        throw new BadInputException("the model cannot run: " + learner.problem());
-      }
-    }
   }
 
   @Override

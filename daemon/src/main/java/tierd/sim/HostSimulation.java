@@ -11,6 +11,7 @@ import java.util.Queue;
 import java.util.function.Consumer;
 import tierd.config.Scenario;
 import tierd.host.Units;
+import tierd.sim.internal.SimulatedEngine;
 import tierd.status.Status;
 
 /** Runs the shipped engine on a whole host, whose groups start, grow, churn and end. */

@@ -22,6 +22,7 @@ import tierd.host.ProcessSnapshot;
 import tierd.host.RunSink;
 import tierd.host.Selector;
 import tierd.host.Tracker;
+import tierd.sim.internal.CpuMeter;
 
 /** A host with sockets, cgroups and processes, which the shipped census has to discover. */
 final class ScenarioHost implements Host, Tracker, ProcessSource {

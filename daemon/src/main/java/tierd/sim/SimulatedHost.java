@@ -18,6 +18,7 @@ import tierd.host.ProcessSnapshot;
 import tierd.host.Selector;
 import tierd.host.Topology;
 import tierd.host.Tracker;
+import tierd.sim.internal.CpuMeter;
 
 /** A host with one process, whose node numbers are its tiers. */
 final class SimulatedHost implements Host, Tracker {

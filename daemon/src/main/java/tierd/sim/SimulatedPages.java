@@ -7,6 +7,7 @@ import tierd.host.AddressSpace;
 import tierd.host.Mapping;
 import tierd.host.PageState;
 import tierd.host.RunSink;
+import tierd.sim.internal.CpuMeter;
 
 /** A simulated process's page tables: a range of a placement, whose tiers are node numbers. */
 final class SimulatedPages implements AddressSpace {

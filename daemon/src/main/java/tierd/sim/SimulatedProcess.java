@@ -6,6 +6,7 @@ import tierd.census.ProcessSource;
 import tierd.host.Mapping;
 import tierd.host.OtherUser;
 import tierd.host.RunSink;
+import tierd.sim.internal.CpuMeter;
 
 /**
  * One process of a scenario. It has a few dozen small mappings' worth of cost, and none of them.

@@ -20,6 +20,7 @@ import tierd.host.Selector;
 import tierd.policy.amp.AmpPolicy;
 import tierd.sim.input.BuiltIn;
 import tierd.sim.input.Inputs;
+import tierd.sim.internal.SimulatedEngine;
 
 class BrakeTest {
   private int batches;

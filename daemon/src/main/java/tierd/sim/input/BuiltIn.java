@@ -161,7 +161,9 @@ public final class BuiltIn implements Profile {
     return TravellingHeat.PATTERNS.contains(pattern);
   }
 
-  /** These mirror {@code tests/workload/patterns.c} and {@code tests/bench/kv_client.c}. */
+  /**
+   * These mirror {@code tests/workload/patterns.c} and {@code tests/bench/programs/kv_client.c}.
+   */
   private List<Band> bands(long step) {
     Band background = band(0, size, 1 - hotShare);
     if (travels()) {

@@ -4,7 +4,9 @@ import java.math.BigInteger;
 import java.util.stream.LongStream;
 import tierd.sim.Profile;
 
-/** Shuffled chunks whose rates follow Zipf's law, as in {@code tests/bench/kv_client.c}. */
+/**
+ * Shuffled chunks whose rates follow Zipf's law, as in {@code tests/bench/programs/kv_client.c}.
+ */
 final class ZipfChunks implements Profile.Formula {
   private static final double EXPONENT = 0.99;
   private static final long SUMMED_RANKS = 100_000;

@@ -1,0 +1,70 @@
+package tierd.bench;
+
+import static java.util.Objects.requireNonNull;
+
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.util.List;
+import java.util.regex.Pattern;
+
+/** Replays the programs that tuning may look at, and keeps nothing. */
+final class Exploration {
+  private Exploration() {}
+
+  static String of(Checkout checkout, Pattern only, String policy) {
+    Markdown table =
+        new Markdown(
+            "program",
+            "slow: best fixed",
+            "whole run",
+            "last third",
+            "gauge",
+            "MiB moved",
+            "CPU",
+            "time over best fixed");
+    List<Case> settings =
+        Case.settings().stream()
+            .filter(
+                setting ->
+                    !Case.HELD_OUT.contains(setting.program())
+                        && only.matcher(setting.name()).find())
+            .toList();
+    List<Result> results =
+        settings.parallelStream().map(setting -> replay(setting.under(policy), checkout)).toList();
+    for (int i = 0; i < settings.size(); i++) {
+      Result result = results.get(i);
+      Counts counts = requireNonNull(result.counts());
+      table.row(
+          settings.get(i).title(),
+          Markdown.percent(best(result).slowShare()),
+          Markdown.percent(counts.slowShare()),
+          Markdown.percent(1 - result.figure(Result.LATE_FAST)),
+          Markdown.percent(1 - result.figure(Result.GAUGE)),
+          Markdown.number(result.figure(Result.MOVED), 0),
+          Markdown.percent(result.figure(Result.OWN_CPU)),
+          Markdown.number(slowdown(result), 3));
+    }
+    return table
+        + "geometric mean: "
+        + Markdown.number(
+            Markdown.geometricMean(results.stream().mapToDouble(Exploration::slowdown)), 4)
+        + "\n";
+  }
+
+  private static Counts best(Result result) {
+    return requireNonNull(result.counts()).withSlowMisses(result.figure(Result.BEST_SLOW));
+  }
+
+  private static double slowdown(Result result) {
+    return requireNonNull(result.counts()).nanosPerWork(Counts.SLOW_NANOS)
+        / best(result).nanosPerWork(Counts.SLOW_NANOS);
+  }
+
+  private static Result replay(Case run, Checkout checkout) {
+    try {
+      return new ReplayJob(run).run(checkout);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
+  }
+}

@@ -1,0 +1,16 @@
+package tierd.bench;
+
+import java.io.IOException;
+
+/** Something that gives one {@link Result}. */
+interface Job {
+  String name();
+
+  /** Returns whether its result is of a build of tierd. */
+  boolean runsTierd();
+
+  boolean runsGuest();
+
+  /** The returned result has no commit or stamp yet. */
+  Result run(Checkout checkout) throws IOException;
+}

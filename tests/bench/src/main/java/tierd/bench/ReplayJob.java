@@ -1,0 +1,79 @@
+package tierd.bench;
+
+import static tierd.host.Units.MIB;
+import static tierd.host.Units.PAGE;
+
+import java.io.IOException;
+import java.util.Map;
+import java.util.TreeMap;
+import tierd.catalog.Policies;
+import tierd.sim.Entrant;
+import tierd.sim.internal.ProgramRecording;
+import tierd.sim.internal.ProgramReplay;
+import tierd.status.Status;
+
+/** Plays a case's recorded program in the simulator. A contender of none only observes. */
+record ReplayJob(Case run) implements Job {
+  /** What a move costs the program in the guest: a share of an interrupt, and the odd wait. */
+  private static final double INTERRUPTS_PER_MOVE = 0.1;
+
+  static Case replayed(Case run) {
+    return run.under("replayed-" + run.contender());
+  }
+
+  @Override
+  public String name() {
+    return replayed(run).name();
+  }
+
+  @Override
+  public boolean runsTierd() {
+    return true;
+  }
+
+  @Override
+  public boolean runsGuest() {
+    return false;
+  }
+
+  @Override
+  public Result run(Checkout checkout) throws IOException {
+    ProgramRecording recording = ProgramRecording.read(checkout.recordingOf(run.program()));
+    Entrant entrant =
+        Entrant.parse(run.contender().equals(Case.NONE) ? "observe" : run.contender());
+    long fastBytes = recording.bytes() / (1 + run.ratio());
+    ProgramReplay replay =
+        ProgramReplay.of(
+            recording,
+            recording.frames(),
+            fastBytes,
+            ProgramReplay.groupUnder(Policies.named(entrant.name()), entrant.params()),
+            1L + run.repeat());
+    double[] all = replay.misses().get(recording.frames() - 1);
+    double[] early = replay.misses().get(2 * recording.frames() / 3 - 1);
+    Map<String, Double> figures = new TreeMap<>();
+    figures.put(Result.MOVED, (double) replay.movedPages() * PAGE / MIB);
+    figures.put(
+        Result.OWN_CPU, replay.status().trackingCpuSeconds() / replay.status().uptimeSeconds());
+    figures.put(Result.LATE_FAST, (all[0] - early[0]) / (all[0] + all[1] - early[0] - early[1]));
+    figures.put(Result.BEST_SLOW, recording.slowMissesAtBest(fastBytes));
+    Status.Accesses accesses = replay.status().groups().get(0).accesses();
+    if (replay.status().groups().size() == 1 && accesses != null && accesses.fastShare() != null) {
+      figures.put(Result.GAUGE, accesses.fastShare());
+    }
+    double interrupts =
+        run.contender().equals(Case.NONE)
+            ? 0
+            : replay.tlbFlushes() + INTERRUPTS_PER_MOVE * replay.moves();
+    Counts counts =
+        new Counts(
+            (double) recording.userInstructions(),
+            (double) recording.kernelInstructions(),
+            all[0],
+            all[1],
+            0,
+            interrupts,
+            0);
+    return new Result(name(), "", "", "", counts, figures, "");
+  }
+}
