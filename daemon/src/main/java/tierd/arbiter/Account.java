@@ -243,16 +243,24 @@ public final class Account implements Tiers {
     return holding.tier == 0 ? Math.min(room, limit - residentBytes(0)) : room;
   }
 
-  /** Like {@link #admissibleBytes}, for transparent huge pages that are about to be sent. */
+  /**
+   * The same as {@link #admissibleBytes}.
+   *
+   * @deprecated huge pages have the same room as others
+   */
+  @Deprecated
+  @SuppressWarnings("InlineMeSuggester")
   public long admissibleHugeBytes(int node) {
-    expectHugePages(node);
     return admissibleBytes(node);
   }
 
-  /** Has the node's room count only what transparent huge pages can use. */
-  public void expectHugePages(int node) {
-    books.expectHugePages(node);
-  }
+  /**
+   * Does nothing.
+   *
+   * @deprecated huge pages have the same room as others
+   */
+  @Deprecated
+  public void expectHugePages(int node) {}
 
   /** Like {@link #admissibleBytes}, for hugetlb pages. */
   public long admissiblePooledBytes(int node) {

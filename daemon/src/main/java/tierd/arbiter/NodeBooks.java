@@ -1,14 +1,9 @@
 package tierd.arbiter;
 
-import static tierd.host.Units.HUGE_PAGE;
-import static tierd.host.Units.MIB;
 import static tierd.host.Units.MILLISECOND;
-import static tierd.host.Units.SECOND;
 
 import java.util.Arrays;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.NavigableSet;
 import java.util.Set;
 import java.util.TreeSet;
@@ -16,23 +11,10 @@ import org.jspecify.annotations.Nullable;
 import tierd.host.Host;
 import tierd.host.NodeRoom;
 
-/**
- * Each node's room, and what all groups together owe on it and have been promised there.
- *
- * <p>The kernel splits a huge page that it is told to move to a node with no free 2 MiB block, and
- * compaction seldom makes one out of a node's last free pages. So while huge pages are being sent
- * to a node, those last pages count as room only if they are in whole blocks.
- */
+/** Each node's room, and what all groups together owe on it and have been promised there. */
 final class NodeBooks {
   private static final long UNREAD = -1;
   private static final long OLD_AFTER = 5 * MILLISECOND;
-  private static final long HUGE_PAGES_REMEMBERED = 120 * SECOND;
-
-  /** With more free memory than this, compaction is trusted. */
-  private static final long LAST_FREE_BYTES = 64 * MIB;
-
-  /** Left for others' allocations while a batch is under way. */
-  private static final long SPARE_BLOCKS = 3 * HUGE_PAGE;
 
   /** One node's figures, in bytes. Its room is read from the host only when it is needed. */
   final class Book {
@@ -54,11 +36,6 @@ final class NodeBooks {
         room = nodes.contains(node) ? host.room(node) : new NodeRoom(0, 0);
         readAt = host.nanos();
         poolRoom = UNREAD;
-        if (takesHugePages(node)) {
-          long whole = Math.min(room.roomBytes(), host.freeHugeBytes(node) - SPARE_BLOCKS);
-          room =
-              new NodeRoom(room.totalBytes(), Math.max(room.roomBytes() - LAST_FREE_BYTES, whole));
-        }
       }
       return room;
     }
@@ -82,24 +59,12 @@ final class NodeBooks {
   }
 
   private final Host host;
-  private final Map<Integer, Long> hugePagesUntil = new HashMap<>();
   private Set<Integer> closed = Set.of();
   private Book[] books = new Book[0];
   private NavigableSet<Integer> nodes = new TreeSet<>();
 
   NodeBooks(Host host) {
     this.host = host;
-  }
-
-  private boolean takesHugePages(int node) {
-    return host.nanos() < hugePagesUntil.getOrDefault(node, Long.MIN_VALUE);
-  }
-
-  void expectHugePages(int node) {
-    if (!takesHugePages(node)) {
-      of(node).room = null;
-    }
-    hugePagesUntil.put(node, host.nanos() + HUGE_PAGES_REMEMBERED);
   }
 
   void close(Set<Integer> next) {

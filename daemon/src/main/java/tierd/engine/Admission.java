@@ -21,7 +21,8 @@ import tierd.policy.Move;
  *
  * <p>A batch advances its group's clock by {@code bytes / weight × (1 + 15 × thrash share)}, and
  * the earliest clock goes next. A group that only undoes its own moves thus gets a sixteenth of its
- * weight while others are waiting, and loses nothing when none is.
+ * weight while others are waiting, and loses nothing when none is. Memory in faint use waits for
+ * all other.
  *
  * <p>Each call to the kernel interrupts every CPU, so a small batch counts as a 200th of a second's
  * rate. Each page of a guest stops all of its CPUs, so a group moves only so many of those a
@@ -183,7 +184,9 @@ final class Admission {
     for (Group group :
         waiting.stream()
             .filter(candidate -> !candidate.plan().queue(promoting).isEmpty())
-            .sorted(Comparator.comparingDouble(candidate -> candidate.serviceClocks[way]))
+            .sorted(
+                Comparator.comparing((Group candidate) -> canWait(candidate, promoting))
+                    .thenComparingDouble(candidate -> candidate.serviceClocks[way]))
             .toList()) {
       if (now < group.guestRestsUntil) {
         retryNanos = Math.min(retryNanos, group.guestRestsUntil - now);
@@ -210,6 +213,14 @@ final class Admission {
       retryNanos = Math.min(retryNanos, builder.isWaiting() ? 100 * MILLISECOND : 0);
     }
     return null;
+  }
+
+  /** Returns whether a group's next moves are only for memory in faint use, or for headroom. */
+  private static boolean canWait(Group group, boolean promoting) {
+    Move next = group.plan().queue(true).peek();
+    return group.config().policy().weighsMoves()
+        && (next == null || next.reason() == Move.Reason.ACCESSED)
+        && (promoting || group.account.owedBytes() == 0);
   }
 
   private boolean anyWants(boolean promoting) {

@@ -84,6 +84,11 @@ final class Batch {
     return size;
   }
 
+  /** Returns whether most of its pages are huge. */
+  boolean isHuge() {
+    return bytes > size * HUGE_PAGE / 2;
+  }
+
   long[] addresses() {
     long[] addresses = new long[size];
     int next = 0;
@@ -98,6 +103,8 @@ final class Batch {
   /** Books the results of a move made at time {@code at}, and returns the bytes that moved. */
   long settle(MoveOutcome[] outcomes, long at) {
     long owed = group.account.owedBytes();
+    boolean promoting = runs.get(0).move().reason().promotes();
+    boolean chosen = !ordered && (promoting || owed + group.account.idleWantedBytes() == 0);
     long total = 0;
     long ofMove = 0;
     long ofBlock = 0;
@@ -105,7 +112,7 @@ final class Batch {
     int first = 0;
     for (int i = 0; i < runs.size(); i++) {
       Run run = runs.get(i);
-      long moved = settle(run, outcomes, first, at);
+      long moved = settle(run, outcomes, first, chosen, at);
       for (int page = 0; page < run.pages() && allBusy; page++) {
         allBusy = outcomes[first + page] == MoveOutcome.BUSY;
       }
@@ -118,6 +125,7 @@ final class Batch {
         ofMove = 0;
       }
       total += moved;
+      group.brake.charge(chosen ? moved : 0, PageState.pageBytes(run.state()) > PAGE, promoting);
       ofBlock += moved;
       if (i + 1 == runs.size() || !run.isBookedWith(runs.get(i + 1))) {
         object.backoff.tried(run.start(), allBusy, at);
@@ -134,11 +142,10 @@ final class Batch {
       }
     }
     group.ledger.ordered(ordered ? total : 0);
-    group.brake.excuse(ordered ? total : Math.max(0, owed - group.account.owedBytes()));
     return total;
   }
 
-  private long settle(Run run, MoveOutcome[] outcomes, int first, long at) {
+  private long settle(Run run, MoveOutcome[] outcomes, int first, boolean chosen, long at) {
     long pageBytes = PageState.pageBytes(run.state());
     Move.Reason reason = run.move().reason();
     long moved = 0;
@@ -160,7 +167,7 @@ final class Batch {
         moved += (to - from) * pageBytes;
         boolean crosses =
             group.account.tierOf(run.state()) == 0 || group.account.tierOfNode(node) == 0;
-        if (crosses && group.brake.needsSavings()) {
+        if (crosses && chosen) {
           object.displacement.crossed(run.start() + from * PAGE, (to - from) * pageBytes);
         }
       }

@@ -258,10 +258,6 @@ final class BatchBuilder implements RunSink {
     Batch pages = requireNonNull(batch);
     long pageBytes = PageState.pageBytes(state);
     long address = Units.alignUp(start, pageBytes);
-    if (pageBytes > PAGE && !pages.pooled) {
-      tiers.expectHugePages(pages.node);
-      room = Math.min(room, roomOn(pages.node, requireNonNull(target).mapping()));
-    }
     long most =
         pages.object.runsGuest
             ? Math.min(

@@ -5,38 +5,37 @@ import static tierd.host.Units.SECOND;
 
 import java.util.List;
 import tierd.gauge.AccessProfile;
+import tierd.host.internal.Costs;
 import tierd.policy.PolicyType;
 import tierd.policy.Reading;
 
 /**
- * Slows a group whose moves do not repay their cost. Moves are paid for out of a credit, which
- * earns, in pages a second,
+ * Slows a group whose moves do not repay their cost. What they cost the program is paid out of a
+ * credit, in nanoseconds:
  *
- * <pre>(0.2 × accesses + max(0, accesses made fast - accesses made slow)) / 38</pre>
+ * <pre>10 s × R + ∫ trial × R dt + 0.9 ∫ saved dt − costs</pre>
  *
- * by the gauge's figures; moving a page costs as much as 38 slow accesses. The first term lets a
- * policy try things for under a fifth of the time that the group spends on memory. The second hands
- * back what its moves have saved, so one that is right speeds up.
+ * R is the time that the group is known to run for each second, and saved is how much of that its
+ * moves are found to have taken away, or added. So moves that are all in vain lose under 3% of ten
+ * minutes, and a policy that is right speeds up. The trial share is 0.4%, or 12% for a policy that
+ * finds things out by moving them.
  *
- * <p>A policy that weighs each move itself is charged only for the moves that it undoes. Demotions
- * that the group owes are never held back, and nor is a group that the gauge cannot measure.
+ * <p>Demotions that the group owes are never held back, and nor is a group that cannot be measured.
  */
 final class Brake {
-  private static final double MOVE_COST = 38;
-  private static final double TRIAL_SHARE = 0.2;
+  private static final double ADVANCE_SECONDS = 10;
+  private static final double TRIAL_SHARE = 0.004;
+  private static final double UNWEIGHED_TRIAL_SHARE = 0.12;
+  private static final double REINVESTED = 0.9;
 
-  /** The first measurement brings the credit of so many seconds, and at most so many are saved. */
-  private static final int ADVANCE_SECONDS = 30;
+  /** At most so many advances are saved up. */
+  private static final int MOST_ADVANCES = 6;
 
-  private static final int SAVED_SECONDS = 120;
+  /** Savings are counted against where the pages were at most this long ago. */
+  private static final long EPOCH = 600 * SECOND;
 
   /** Moves wait this long for the first measurement, which on a crowded host is later still. */
   private static final long LONGEST_WAIT = 4 * SECOND;
-
-  /** When this share of the accesses turns slow, what would soon repay a swap is paid for ahead. */
-  private static final double CHANGE = 0.25;
-
-  private static final int COPIES_FOR_A_CHANGE = 6;
 
   /** A batch costs much the same however small, so credit is not spent as fast as it comes in. */
   private static final double LEAST_BATCH_SECONDS = 0.2;
@@ -45,18 +44,23 @@ final class Brake {
 
   private final Group group;
   private boolean measured;
-  private double bytesPerSecond;
-  private double credit;
-  private double slowShare;
-  private long charged;
 
-  /** Whether moves may have gone unbraked since the credit was last brought up to date. */
-  private boolean wasFree;
+  /** Nanoseconds a second. */
+  private double runTime;
 
-  /** The part of {@link #netDemotedBytes} that is not the first half of a swap. */
-  private long settled;
+  private double savedTime;
 
+  /** Time lost to misplaced pages that later savings have still to make up for, as a negative. */
+  private double losses;
+
+  private double balance;
+
+  /** The room that demotions have made and paid for, on behalf of promotions still to come. */
+  private long vacated;
+
+  private boolean lastWasHuge;
   private long updatedAt;
+  private long epoch;
   private long waitingSince = Long.MIN_VALUE;
   private long heldAt = Long.MIN_VALUE;
 
@@ -69,66 +73,59 @@ final class Brake {
         && group.config().params().flag(PolicyType.BRAKE);
   }
 
-  /** Returns whether the gauge has to tell the pages that have moved from the others. */
-  boolean needsSavings() {
-    return !group.config().policy().weighsMoves() && isOn();
-  }
-
-  private long spentBytes() {
-    return group.config().policy().weighsMoves()
-        ? 2 * group.ledger.pingPongBytes()
-        : group.ledger.movedBytes(true) + group.ledger.movedBytes(false);
-  }
-
-  private long netDemotedBytes() {
-    return group.ledger.movedBytes(false) - group.ledger.movedBytes(true);
-  }
-
   /** Forgives the past, for a new policy. */
   void reset() {
     measured = false;
-    settled = netDemotedBytes();
+    balance = 0;
+    losses = 0;
+    vacated = 0;
     waitingSince = Long.MIN_VALUE;
+  }
+
+  void passTime(Iterable<MemoryObject> objects, long now) {
+    if (now - epoch >= EPOCH) {
+      epoch = now;
+      losses = 0;
+      objects.forEach(object -> object.displacement.clear());
+    }
   }
 
   void learn(AccessProfile profile, long now) {
     if (measured) {
       update(now);
+    } else {
+      balance = 0;
     }
-    bytesPerSecond =
-        PAGE * (TRIAL_SHARE * profile.rate() + Math.max(0, profile.savedRate())) / MOVE_COST;
-    if (!measured) {
-      measured = true;
-      credit = Math.max(ADVANCE_SECONDS * bytesPerSecond, grace());
-      wasFree = true;
-      updatedAt = now;
-      slowShare = 0;
-    }
-    if (profile.slowShare() > slowShare + CHANGE) {
-      credit +=
-          COPIES_FOR_A_CHANGE * profile.slowBytesBusierThan(2 * MOVE_COST / ADVANCE_SECONDS / PAGE);
-    }
-    slowShare = profile.slowShare();
-  }
-
-  /** A policy that weighs its moves may be wrong about all of the group, once. */
-  private double grace() {
-    return group.config().policy().weighsMoves() ? 2.0 * group.account.residentBytes() : 0;
-  }
-
-  private void update(long now) {
-    double most = Math.max(credit, Math.max(SAVED_SECONDS * bytesPerSecond, grace()));
-    credit = Math.min(most, credit + bytesPerSecond * (now - updatedAt) / SECOND);
-    credit += (double) (wasFree ? unfinishedSwapBytes() : charged - spentBytes());
-    wasFree = false;
-    charged = spentBytes();
+    Costs costs = group.gauge.costs();
+    runTime =
+        costs.otherNanos()
+            + profile.rate() * (costs.fastNanos() + profile.slowShare() * costs.gapNanos());
+    savedTime = profile.savedRate() * costs.gapNanos();
+    measured = true;
     updatedAt = now;
   }
 
-  /** The first measurement can come between a swap's halves, and must not strand the second. */
-  private long unfinishedSwapBytes() {
-    long vacated = needsSavings() ? Math.max(0, netDemotedBytes() - settled) : 0;
-    return Math.min(vacated, group.plan().bytes(true));
+  private double trialTime() {
+    return runTime * (group.config().policy().weighsMoves() ? TRIAL_SHARE : UNWEIGHED_TRIAL_SHARE);
+  }
+
+  private void update(long now) {
+    double seconds = (double) (now - updatedAt) / SECOND;
+    updatedAt = now;
+    losses += savedTime * seconds;
+    double earned = trialTime() * seconds + REINVESTED * Math.max(0, losses);
+    losses = Math.min(0, losses);
+    double most = MOST_ADVANCES * ADVANCE_SECONDS * runTime;
+    balance = Math.min(Math.max(balance, most), balance + earned);
+  }
+
+  /** Notes bytes that the policy chose to move, and that have moved. */
+  void charge(long bytes, boolean huge, boolean promoting) {
+    if (bytes > 0) {
+      balance -= group.gauge.costs().moveNanos(huge) * bytes / PAGE;
+      vacated = Math.max(0, vacated + (promoting ? -bytes : bytes));
+      lastWasHuge = huge;
+    }
   }
 
   /** Returns how much may move now. */
@@ -136,33 +133,35 @@ final class Brake {
     if (!isOn() || !group.gauge.canMeasure()) {
       return Long.MAX_VALUE;
     }
-    long owed = promoting ? 0 : group.account.owedBytes();
+    long free = promoting ? 0 : group.account.owedBytes() + group.account.idleWantedBytes();
     if (!measured) {
       waitingSince = waitingSince == Long.MIN_VALUE ? now : waitingSince;
-      return needsSavings() && now - waitingSince < LONGEST_WAIT ? owed : Long.MAX_VALUE;
+      return now - waitingSince < LONGEST_WAIT ? free : Long.MAX_VALUE;
     }
     update(now);
-    boolean held = credit < Math.max(PAGE, LEAST_BATCH_SECONDS * bytesPerSecond);
+    double nanosPerByte = group.gauge.costs().moveNanos(lastWasHuge) / PAGE;
+    double credit = (ADVANCE_SECONDS * runTime + balance) / nanosPerByte;
+    double income = (trialTime() + REINVESTED * Math.max(0, savedTime)) / nanosPerByte;
+    boolean held = credit < Math.max(PAGE, LEAST_BATCH_SECONDS * income);
     heldAt = held ? now : heldAt;
-    double affordable = held ? 0 : promoting ? credit : creditForDemotions();
-    return Math.max(owed, affordable < PAGE ? 0 : (long) affordable);
+    double affordable = held ? 0 : promoting ? credit : creditForDemotions(credit);
+    // The first half of a swap must not leave fast memory empty.
+    return Math.max(promoting ? vacated : free, affordable < PAGE ? 0 : (long) affordable);
   }
 
-  /** A swap is paid for whole. Otherwise its first half would leave fast memory empty. */
-  private double creditForDemotions() {
+  /** A swap is paid for whole. */
+  private double creditForDemotions(double credit) {
     long waiting = group.plan().bytes(true);
     long fitting = Math.max(0, Math.min(waiting, group.account.roomBytes(0)));
     double left = credit - fitting;
     return Math.max(left / 2, left - (waiting - fitting));
   }
 
-  /** Notes a demotion that the group owed, which is not the policy's choice. */
-  void excuse(long bytes) {
-    charged += needsSavings() ? bytes : 0;
-    settled += bytes;
+  boolean isHolding(long now) {
+    return heldAt > now - SHOWN_FOR;
   }
 
   List<Reading> readings(long now) {
-    return List.of(Reading.of("group_braked", heldAt > now - SHOWN_FOR ? 1 : 0));
+    return List.of(Reading.of("group_braked", isHolding(now) ? 1 : 0));
   }
 }

@@ -7,7 +7,7 @@ import java.util.BitSet;
 import java.util.HashMap;
 import java.util.Map;
 
-/** The pages that tierd has taken into or out of the fast tier, and not put back. */
+/** The pages that tierd has lately taken into or out of the fast tier, and not put back. */
 final class Displacement {
   /** 256 GiB in about 20 MiB of heap. Further moves count as never made. */
   private static final int MOST_BLOCKS = 1 << 17;
@@ -24,6 +24,10 @@ final class Displacement {
         blocks.remove(start / HUGE_PAGE);
       }
     }
+  }
+
+  void clear() {
+    blocks.clear();
   }
 
   BitSet inBlockAt(long address) {

@@ -55,6 +55,7 @@ public final class Engine implements AutoCloseable {
   private volatile boolean censusRunning;
   private volatile long censusStartedAt;
   private int tiers;
+  private long managedBytes;
   private long backgroundNanos;
   private volatile boolean ready;
 
@@ -244,6 +245,7 @@ public final class Engine implements AutoCloseable {
       }
     }
     previous.values().forEach(this::retire);
+    managedBytes = groups.values().stream().mapToLong(group -> group.account.residentBytes()).sum();
     arbiter.follow(
         census.topology(),
         groups.values().stream().map(group -> group.account).toList(),
@@ -262,7 +264,9 @@ public final class Engine implements AutoCloseable {
 
   private void schedule(Group group) {
     scheduler.add(group, group::policy);
-    scheduler.addGauge(group, group.gauge.gauge);
+    if (!group.gauge.isKeptByPolicy()) {
+      scheduler.addGauge(group, group.gauge.gauge);
+    }
   }
 
   private void retire(Group group) {
@@ -329,8 +333,8 @@ public final class Engine implements AutoCloseable {
     }
 
     @Override
-    public boolean isAnswering(Group group) {
-      return scheduler.isAnswering(group);
+    public long managedBytes() {
+      return managedBytes;
     }
 
     @Override

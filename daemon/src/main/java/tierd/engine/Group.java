@@ -19,10 +19,11 @@ import tierd.policy.MovePlan;
 import tierd.policy.Policy;
 import tierd.policy.PolicyContext;
 import tierd.policy.Tiers;
+import tierd.policy.internal.GroupFacts;
 import tierd.status.Status;
 
 /** A running group: its memory, its policy, and the context through which that sees them. */
-final class Group implements PolicyContext, AutoCloseable {
+final class Group implements PolicyContext, GroupFacts.Source, AutoCloseable {
   /** What a group needs of the engine around it. */
   interface Surroundings {
     Host host();
@@ -37,7 +38,8 @@ final class Group implements PolicyContext, AutoCloseable {
 
     boolean isShortOfTime();
 
-    boolean isAnswering(Group group);
+    /** Returns the memory of all groups at the last census. */
+    long managedBytes();
 
     boolean canReshape();
 
@@ -185,6 +187,7 @@ final class Group implements PolicyContext, AutoCloseable {
           next.processes());
     }
     objects.passTime(censusAt);
+    brake.passTime(objects.objects(), censusAt);
     gauge.review();
     boolean afresh = policy != null && wasPeriodic != (trackerPeriodNanos() > 0);
     if (afresh) {
@@ -205,6 +208,11 @@ final class Group implements PolicyContext, AutoCloseable {
 
   Status.GroupStatus status() {
     return new GroupReport(this, members, objects, policy, surroundings).status();
+  }
+
+  @Override
+  public GroupFacts facts() {
+    return gauge;
   }
 
   @Override

@@ -12,13 +12,19 @@ import tierd.gauge.AccessProfile;
 import tierd.gauge.Gauge;
 import tierd.gauge.TargetLimit;
 import tierd.host.Mapping;
+import tierd.host.internal.Costs;
 import tierd.policy.MemoryMap;
 import tierd.policy.PolicyContext;
 import tierd.policy.Reading;
+import tierd.policy.internal.Estimate;
+import tierd.policy.internal.GroupFacts;
 import tierd.status.Status;
 
-/** Joins a group to its {@link Gauge}, and holds it to its {@code slow-access-target}. */
-final class GroupGauge implements Gauge.Subject {
+/**
+ * Joins a group to the model of heat, which its policy or else a {@link Gauge} keeps, and holds it
+ * to its {@code slow-access-target}.
+ */
+final class GroupGauge implements Gauge.Subject, GroupFacts {
   /** The target by which the need of a group without one is stated. */
   private static final double USUAL_TARGET = 0.05;
 
@@ -30,6 +36,7 @@ final class GroupGauge implements Gauge.Subject {
   private final Group.Surroundings surroundings;
   private MemoryMap memory = new MemoryMap(0, List.of());
   private TargetLimit limit = new TargetLimit();
+  private @Nullable AccessProfile profile;
 
   GroupGauge(Group group, Group.Surroundings surroundings) {
     this.group = group;
@@ -104,9 +111,56 @@ final class GroupGauge implements Gauge.Subject {
 
   @Override
   public boolean isAboutToMove() {
-    return group.config().policy().weighsMoves()
-        && !group.hasTarget()
-        && (!group.plan().isEmpty() || surroundings.isAnswering(group));
+    return !group.plan().isEmpty();
+  }
+
+  /** Returns whether the policy reports its estimates, so that no gauge need run beside it. */
+  boolean isKeptByPolicy() {
+    return group.config().policy().weighsMoves() || !group.config().policy().movesMemory();
+  }
+
+  @Override
+  public Costs costs() {
+    return group.ledger.measured(surroundings.host().costs());
+  }
+
+  @Override
+  public double watchedShare(MemoryMap.Space space) {
+    MemoryObject object = group.object(space);
+    return object == null ? 1 : object.watchedShare;
+  }
+
+  @Override
+  public long watchedSince(MemoryMap.Space space) {
+    MemoryObject object = group.object(space);
+    return object == null ? Long.MIN_VALUE : object.watchedSince;
+  }
+
+  @Override
+  public double shareOfHost() {
+    return Math.min(
+        1, (double) group.account.residentBytes() / Math.max(1, surroundings.managedBytes()));
+  }
+
+  @Override
+  public boolean isSomeFastTier(int tier) {
+    return group.account.ladder().nodes(tier).stream().anyMatch(surroundings::isFastNode);
+  }
+
+  @Override
+  public boolean isBraked() {
+    return group.brake.isHolding(surroundings.host().nanos());
+  }
+
+  @Override
+  public void estimated(Estimate estimate, boolean afterLook) {
+    if (isKeptByPolicy() && canMeasure()) {
+      profile = AccessProfile.of(estimate);
+      group.brake.learn(profile, surroundings.host().nanos());
+      if (afterLook) {
+        steer(profile, group.plan().isEmpty());
+      }
+    }
   }
 
   private boolean appliesTarget() {
@@ -117,12 +171,17 @@ final class GroupGauge implements Gauge.Subject {
   }
 
   @Override
-  public void measured(AccessProfile profile, boolean settled) {
-    group.brake.learn(profile, surroundings.host().nanos());
+  public void measured(AccessProfile latest, boolean settled) {
+    profile = latest;
+    group.brake.learn(latest, surroundings.host().nanos());
+    steer(latest, settled);
+  }
+
+  private void steer(AccessProfile latest, boolean settled) {
     if (appliesTarget()) {
       long before = limit.bytes();
       limit.learn(
-          profile, settled, group.config().slowAccessTarget(), group.account.residentBytes(0));
+          latest, settled, group.config().slowAccessTarget(), group.account.residentBytes(0));
       if (limit.bytes() != before) {
         group.account.limitForTarget(limit.bytes());
         surroundings.allot();
@@ -166,17 +225,18 @@ final class GroupGauge implements Gauge.Subject {
 
   /** Returns its slow memory that is visited at least once in 20 s, or NaN if that is not known. */
   double slowBytesInUse() {
-    AccessProfile profile = gauge.profile();
     return profile == null || !canMeasure() ? Double.NaN : profile.slowBytesBusierThan(0.05 / PAGE);
   }
 
   Status.@Nullable Accesses status() {
-    AccessProfile profile = gauge.profile();
     if (profile == null || !canMeasure() || !group.hasMemory()) {
       return null;
     }
     long needed =
         profile.neededBytes(group.hasTarget() ? group.config().slowAccessTarget() : USUAL_TARGET);
-    return new Status.Accesses(gauge.fastShare(), Math.min(needed, group.account.residentBytes()));
+    return new Status.Accesses(
+        profile.isIdle() ? null : 1 - profile.slowShare(),
+        Math.min(needed, group.account.residentBytes()),
+        profile.error());
   }
 }

@@ -66,7 +66,7 @@ record GroupReport(
     }
     if ((group.config().moveShared() || group.config().moveOwnSegments())
         && objects.hasPartlyWatchedSegment()) {
-      notes.add("a segment has too many processes to watch them all, so it is never demoted");
+      notes.add("a segment has too many processes to watch them all, so they take turns");
     }
     return List.copyOf(notes);
   }

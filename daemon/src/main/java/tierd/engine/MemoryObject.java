@@ -33,6 +33,11 @@ final class MemoryObject {
   BitSet allowedNodes = new BitSet();
   List<View> views = List.of();
 
+  /** The share of its processes whose accessed bits are read, and since when it has been those. */
+  double watchedShare = 1;
+
+  long watchedSince = Long.MIN_VALUE;
+
   /** Whether something uses it that the tracker cannot see. */
   boolean unseen;
 

@@ -1,5 +1,7 @@
 package tierd.engine;
 
+import static tierd.host.Units.GIB;
+import static tierd.host.Units.MIB;
 import static tierd.host.Units.PAGE;
 import static tierd.host.Units.SECOND;
 
@@ -9,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import tierd.host.MoveOutcome;
 import tierd.host.Units;
+import tierd.host.internal.Costs;
 import tierd.policy.Move;
 import tierd.status.Status;
 import tierd.text.Text;
@@ -18,6 +21,11 @@ final class MoveLedger {
   private static final long PING_PONG_NANOS = 30 * SECOND;
   private static final int SAMPLED_ONE_IN = 256;
   private static final int SLOTS = 4096;
+
+  /** The cost of a copy is that of about the last GiB. A guess counts as much as 16 MiB. */
+  private static final double COPIES_REMEMBERED = GIB;
+
+  private static final double GUESS_BYTES = 16 * MIB;
 
   private final long[][] tried = new long[Move.Reason.values().length][MoveOutcome.values().length];
   private final long[] refused = new long[Refusal.values().length];
@@ -35,6 +43,11 @@ final class MoveLedger {
 
   private double recentPingPong;
   private long fadedAt;
+
+  /** The bytes and the CPU time of recent batches, for base and for huge pages. */
+  private final double[] copiedBytes = new double[2];
+
+  private final double[] copyNanos = new double[2];
 
   @SuppressWarnings("EnumOrdinal")
   void tried(Move.Reason reason, MoveOutcome outcome, long bytes) {
@@ -93,6 +106,25 @@ final class MoveLedger {
 
   long movedBytes(boolean promoted) {
     return movedBytes[promoted ? 1 : 0];
+  }
+
+  /** Notes the CPU time of a batch. A simulated host reports none. */
+  void copied(long bytes, boolean huge, long cpuNanos) {
+    if (bytes > 0 && cpuNanos > 0) {
+      int size = huge ? 1 : 0;
+      double kept = Math.exp(-bytes / COPIES_REMEMBERED);
+      copiedBytes[size] = kept * copiedBytes[size] + bytes;
+      copyNanos[size] = kept * copyNanos[size] + cpuNanos;
+    }
+  }
+
+  /** Returns a host's costs, with the copies as this group's have turned out. */
+  Costs measured(Costs guess) {
+    return guess.withCopies(perPage(0, guess.copyNanos()), perPage(1, guess.hugeCopyNanos()));
+  }
+
+  private double perPage(int size, double guess) {
+    return (guess * GUESS_BYTES + PAGE * copyNanos[size]) / (GUESS_BYTES + copiedBytes[size]);
   }
 
   /** Notes bytes that have moved on the operator's order. */

@@ -119,9 +119,11 @@ final class Mover {
     boolean shared = batch.group.config().moveShared() || batch.object.ownSegment || batch.ordered;
     onMover(
         start -> {
+          long cpuBefore = host.cpuNanos();
           MoveOutcome[] outcomes = MemoryObject.move(host, views, addresses, batch.node, shared);
+          long cpuNanos = host.cpuNanos() - cpuBefore;
           long midway = (start + host.nanos()) / 2;
-          return () -> settle(batch, outcomes, midway);
+          return () -> settle(batch, outcomes, cpuNanos, midway);
         });
   }
 
@@ -146,8 +148,9 @@ final class Mover {
         });
   }
 
-  private void settle(Batch batch, MoveOutcome[] outcomes, long at) {
+  private void settle(Batch batch, MoveOutcome[] outcomes, long cpuNanos, long at) {
     long moved = batch.settle(outcomes, at);
+    batch.group.ledger.copied(moved, batch.isHuge(), cpuNanos);
     if (batch.group.account.tierOfNode(batch.node) > 0) {
       balancingGuard.demoted(moved);
     }

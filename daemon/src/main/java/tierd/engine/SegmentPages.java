@@ -11,7 +11,7 @@ import tierd.host.RunSink;
 
 /**
  * A shared segment's pages, seen through several processes: a page is present, or accessed, if it
- * is in any of them. If some processes are left out, a page that others map may be in use unseen.
+ * is in any of them. If one of them cannot be seen, a page that several map may be in use unseen.
  */
 final class SegmentPages implements AddressSpace {
   private static final long BLOCK_BYTES = 16 * MIB;
@@ -25,11 +25,11 @@ final class SegmentPages implements AddressSpace {
   private boolean partial;
   private int hiddenFlags;
 
-  void watchThrough(List<Watcher> next, long start, long end, boolean leavesSomeOut) {
+  void watchThrough(List<Watcher> next, long start, long end, boolean someAreUnseen) {
     watchers = next;
     firstAddress = start;
     endAddress = end;
-    partial = leavesSomeOut;
+    partial = someAreUnseen;
   }
 
   /** The pages of a group's own segment are reported as if one process mapped them. */

@@ -134,7 +134,12 @@ final class SharedSegment {
       watchers.add(new SegmentPages.Watcher(mapper.pages(), shift));
       views.add(new MemoryObject.View(mapper.process().id(), shift));
     }
+    // A process that has not been watched has bits that were set nobody knows when.
+    if (!object.views.containsAll(views)) {
+      object.watchedSince = now;
+    }
     object.views = List.copyOf(views);
-    pages.watchThrough(watchers, start, end, isPartlyWatched() || object.unseen);
+    object.watchedShare = (double) count / mappers.size();
+    pages.watchThrough(watchers, start, end, object.unseen);
   }
 }

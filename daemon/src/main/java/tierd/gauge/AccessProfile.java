@@ -3,14 +3,12 @@ package tierd.gauge;
 import java.util.Comparator;
 import java.util.List;
 import java.util.function.Predicate;
+import tierd.policy.internal.Estimate;
 
 /** How a group's accesses are spread over its memory, in parts whose pages are about as busy. */
 public final class AccessProfile {
-  /**
-   * So many bytes, in or outside the fast tier, with so many accesses a second between them. The
-   * rate of a {@code saturated} part, which was accessed in every window, is a lower bound.
-   */
-  record Part(boolean fast, double bytes, double rate, boolean saturated) {
+  /** So many bytes, in or outside the fast tier, with so many accesses a second between them. */
+  record Part(boolean fast, double bytes, double rate) {
     double density() {
       return rate / bytes;
     }
@@ -22,23 +20,28 @@ public final class AccessProfile {
   private final double rate;
   private final double savedRate;
 
-  AccessProfile(List<Part> parts, double savedRate) {
+  private final double error;
+
+  AccessProfile(List<Part> parts, double savedRate, double error) {
+    this.error = error;
     this.savedRate = savedRate;
     this.parts = parts.stream().filter(part -> part.bytes() > 0).sorted(COLDEST_FIRST).toList();
     rate = this.parts.stream().mapToDouble(Part::rate).sum();
   }
 
-  static AccessProfile meanOf(List<AccessProfile> profiles) {
-    int count = profiles.size();
+  /** It is for tierd's own engine. */
+  public static AccessProfile of(Estimate estimate) {
     return new AccessProfile(
-        profiles.stream()
-            .flatMap(profile -> profile.parts.stream())
-            .map(
-                part ->
-                    new Part(
-                        part.fast(), part.bytes() / count, part.rate() / count, part.saturated()))
+        estimate.parts().stream()
+            .map(part -> new Part(part.tier() == 0, (double) part.bytes(), estimate.accesses(part)))
             .toList(),
-        profiles.stream().mapToDouble(AccessProfile::savedRate).sum() / count);
+        estimate.savedAccesses(),
+        estimate.error());
+  }
+
+  /** Returns half the width of the 90% interval around {@link #slowShare}. */
+  public double error() {
+    return error;
   }
 
   /** Returns all the accesses a second. */
@@ -63,23 +66,6 @@ public final class AccessProfile {
         : parts.stream().filter(part -> !part.fast()).mapToDouble(Part::rate).sum() / rate;
   }
 
-  /** Estimates {@link #slowShare} once the hottest slow and coldest fast memory has moved. */
-  double slowShareAfter(long promotedBytes, long demotedBytes) {
-    double change = 0;
-    double toDemote = (double) demotedBytes;
-    double toPromote = (double) promotedBytes;
-    for (int i = 0; i < parts.size(); i++) {
-      Part cold = parts.get(i);
-      Part hot = parts.get(parts.size() - 1 - i);
-      double down = cold.fast() ? Math.min(toDemote, cold.bytes()) : 0;
-      double up = hot.fast() ? 0 : Math.min(toPromote, hot.bytes());
-      change += down * cold.density() - up * hot.density();
-      toDemote -= down;
-      toPromote -= up;
-    }
-    return Math.max(0, Math.min(1, slowShare() + change / rate));
-  }
-
   /** Returns the least fast memory that leaves only this share of the accesses slow. */
   public long neededBytes(double slowShare) {
     return hottestBytes(part -> true, 1 - slowShare);
@@ -88,7 +74,7 @@ public final class AccessProfile {
   /** Returns the slow memory with more than so many accesses a second to each byte. */
   public double slowBytesBusierThan(double density) {
     return parts.stream()
-        .filter(part -> !part.fast() && (part.saturated() || part.density() > density))
+        .filter(part -> !part.fast() && part.density() > density)
         .mapToDouble(Part::bytes)
         .sum();
   }

@@ -5,18 +5,19 @@ import static tierd.host.Units.HUGE_PAGE;
 /**
  * Turns {@code slow-access-target} into a limit on fast memory, by feedback from the gauge.
  *
- * <p>It aims at 85% of the target. Above the target, the limit rises at once by the hottest slow
- * memory that closes the gap. Under 70% of it, the limit falls by the coldest fast memory that
- * closes most of the gap, since the policy may not pick quite the coldest; and it falls again only
- * when that has been carried out and measured. In between, and for a while after a miss, it falls
- * only for a bargain: a quarter of the memory for at most 15% of the target.
+ * <p>It takes the cautious end of the gauge's interval, and aims at 95% of the target. Above the
+ * target, the limit rises at once by the hottest slow memory that closes the gap. Under 85% of it,
+ * the limit falls by the coldest fast memory that closes most of the gap, since the policy may not
+ * pick quite the coldest; and it falls again only when that has been carried out and measured. In
+ * between, and for a while after a miss, it falls only for a bargain: a quarter of the memory for
+ * at most 15% of the target.
  *
  * <p>A program that stalls in one of the gauge's short windows seems to have fewer fast accesses.
  * So a miss without more slow accesses a second has to outlast the gauge's average.
  */
 public final class TargetLimit {
-  private static final double AIM = 0.85;
-  private static final double FALLS_UNDER = 0.7;
+  private static final double AIM = 0.95;
+  private static final double FALLS_UNDER = 0.85;
   private static final double CAUTION = 0.7;
   private static final double BARGAIN_MEMORY = 0.25;
   private static final double BARGAIN_ACCESSES = 0.15;
@@ -45,7 +46,7 @@ public final class TargetLimit {
 
   /** Takes a measurement; it is {@code settled} if little moved while it was made. */
   public void learn(AccessProfile profile, boolean settled, double target, long fastBytes) {
-    double slow = profile.slowShare();
+    double slow = profile.slowShare() + Math.min(profile.error(), profile.slowShare() / 2);
     long leastStep = Math.max(HUGE_PAGE, (long) (LEAST_STEP * fastBytes));
     double slowRate = slow * profile.rate();
     if (slow > target) {

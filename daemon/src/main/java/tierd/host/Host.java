@@ -2,6 +2,7 @@ package tierd.host;
 
 import java.util.List;
 import java.util.Map;
+import tierd.host.internal.Costs;
 
 /**
  * All that the engine knows of a machine, live or simulated. {@link #census} and {@link #move} may
@@ -28,11 +29,16 @@ public interface Host {
   }
 
   /**
-   * Returns the most accesses a second to 4 KiB that can reach memory. Accessed bits also show
-   * those that the CPU's caches serve.
+   * Returns the visits a second to 4 KiB beyond which pages need not be told apart. It is finite on
+   * a host with CPU caches, since accessed bits also show the visits that those serve.
    */
   default double highestPageRate() {
     return Double.POSITIVE_INFINITY;
+  }
+
+  /** It is for tierd's own engine. */
+  default Costs costs() {
+    return Costs.TYPICAL;
   }
 
   /** Returns what keeps pages from moving on this host, in words for the operator. */

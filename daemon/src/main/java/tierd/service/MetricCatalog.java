@@ -76,6 +76,7 @@ final class MetricCatalog {
       add("group_fast_needed_bytes", (double) accesses.fastNeededBytes(), "group", name);
       if (accesses.fastShare() != null) {
         add("group_fast_access_ratio", accesses.fastShare(), "group", name);
+        add("group_fast_access_ratio_error", accesses.fastShareError(), "group", name);
       }
     }
     if (group.slowAccessTarget() > 0) {

@@ -34,7 +34,7 @@ final class EngineContender implements Contender {
       Params params,
       Simulation.Setup setup,
       @Nullable Learners learners) {
-    SimulatedHost host = new SimulatedHost(workload, placement, setup.seed());
+    SimulatedHost host = new SimulatedHost(workload, placement, setup.machine(), setup.seed());
     Config config =
         Config.DEFAULTS.withLoad(
             setup.cpuBudget(),

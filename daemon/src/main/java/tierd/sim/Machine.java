@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import tierd.host.internal.Costs;
 
 /**
  * What accesses and migrations cost, by equations 2 and 3 of the TransMigrator paper.
@@ -77,6 +78,14 @@ public record Machine(List<Tier> tiers, double migrationNanos) {
                     ? pages
                     : (int) Math.min(pages, fast * tiers.get(tier).size()));
     return capacities;
+  }
+
+  /** Its program does nothing but wait for memory, and for the whole of each move. */
+  Costs costs() {
+    double fast = (tiers.get(0).readNanos() + tiers.get(0).writeNanos()) / 2;
+    Tier last = tiers.get(tiers.size() - 1);
+    double slow = (last.readNanos() + last.writeNanos()) / 2;
+    return new Costs(fast, Math.max(1, slow - fast), migrationNanos, migrationNanos, 1, 0);
   }
 
   double nanos(Traffic traffic) {

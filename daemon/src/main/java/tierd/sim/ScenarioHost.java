@@ -22,6 +22,7 @@ import tierd.host.ProcessSnapshot;
 import tierd.host.RunSink;
 import tierd.host.Selector;
 import tierd.host.Tracker;
+import tierd.host.internal.Costs;
 import tierd.sim.internal.CpuMeter;
 
 /** A host with sockets, cgroups and processes, which the shipped census has to discover. */
@@ -85,6 +86,11 @@ final class ScenarioHost implements Host, Tracker, ProcessSource {
   @Override
   public long cpuNanos() {
     return cpu.nanos();
+  }
+
+  @Override
+  public Costs costs() {
+    return Costs.ONE_MISS;
   }
 
   @Override

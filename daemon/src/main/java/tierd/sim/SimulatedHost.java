@@ -18,6 +18,7 @@ import tierd.host.ProcessSnapshot;
 import tierd.host.Selector;
 import tierd.host.Topology;
 import tierd.host.Tracker;
+import tierd.host.internal.Costs;
 import tierd.sim.internal.CpuMeter;
 
 /** A host with one process, whose node numbers are its tiers. */
@@ -28,9 +29,11 @@ final class SimulatedHost implements Host, Tracker {
   private final SimulatedPages pages;
   private final int shift;
   private final List<Mapping> mappings;
+  private final Costs costs;
   private long now;
 
-  SimulatedHost(Workload workload, Placement placement, long seed) {
+  SimulatedHost(Workload workload, Placement placement, Machine machine, long seed) {
+    costs = machine.costs();
     this.placement = placement;
     playback = workload.play(placement, seed);
     pages =
@@ -58,6 +61,11 @@ final class SimulatedHost implements Host, Tracker {
   @Override
   public long cpuNanos() {
     return cpu.nanos();
+  }
+
+  @Override
+  public Costs costs() {
+    return costs;
   }
 
   @Override

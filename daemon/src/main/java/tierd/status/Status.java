@@ -127,10 +127,16 @@ public record Status(
    *
    * @param fastShare of the accesses; null, and absent from JSON, if none was seen
    * @param fastNeededBytes the least fast memory that would meet the group's target, or 5%
+   * @param fastShareError half the width of the 90% interval around {@code fastShare}
    */
   public record Accesses(
       @JsonInclude(JsonInclude.Include.NON_NULL) @Nullable Double fastShare,
-      long fastNeededBytes) {}
+      long fastNeededBytes,
+      double fastShareError) {
+    public Accesses(@Nullable Double fastShare, long fastNeededBytes) {
+      this(fastShare, fastNeededBytes, 0);
+    }
+  }
 
   /**
    * A group.

@@ -3,6 +3,7 @@ package tierd.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 import static tierd.host.Units.MIB;
 import static tierd.host.Units.PAGE;
+import static tierd.host.Units.SECOND;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -111,12 +112,13 @@ class MemoryObjectsTest implements Tracker {
   }
 
   @Test
-  void pagesThatUnwatchedProcessesMapAreNeverTakenForIdle() {
-    Inventory inventory = follow(20);
-    pageTables.get(1).states[512] = SHARED;
-    pageTables.get(1).states[513] = PageState.onNode(1);
-    assertThat(statesOf(inventory.areas.get(20)))
-        .containsExactly(SHARED | PageState.UNSEEN_USE, PageState.onNode(1), 0, 0);
+  void aSegmentSaysWhatShareOfItsProcessesIsWatchedAndSinceWhen() {
+    MemoryObject segment = memory.object(follow(20).areas.get(20).space());
+    assertThat(segment.watchedShare).isEqualTo(16 / 20.0);
+    memory.passTime(19 * SECOND);
+    assertThat(segment.watchedSince).isZero();
+    memory.passTime(21 * SECOND);
+    assertThat(segment.watchedSince).isEqualTo(21 * SECOND);
   }
 
   @Test

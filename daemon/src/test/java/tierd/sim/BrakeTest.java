@@ -46,7 +46,10 @@ class BrakeTest {
     int[] capacities = {fastPages, workload.pages()};
     SimulatedHost host =
         new SimulatedHost(
-            workload, new Placement(workload.span(), workload.pageBytes(), capacities), 1);
+            workload,
+            new Placement(workload.span(), workload.pageBytes(), capacities),
+            Simulation.Setup.defaults(1).machine(),
+            1);
     GroupConfig group =
         new GroupConfig(
             new Selector("workload", List.of(), 1, false),

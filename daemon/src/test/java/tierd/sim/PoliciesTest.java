@@ -159,9 +159,9 @@ class PoliciesTest {
         results(
             "moving:size=128MiB:hot=16MiB:rate=6e3:period=27s:duration=600s", "first-touch,auto");
     assertThat(results.at("/1/accessTimeNs").asDouble())
-        .isLessThan(1.2 * results.at("/0/accessTimeNs").asDouble());
+        .isLessThan(1.03 * results.at("/0/accessTimeNs").asDouble());
     // It tries, learns how soon the heat ends, and then leaves most of the 22 hot sets alone.
-    assertThat(results.at("/1/migratedPages").asLong() * PAGE).isBetween(16 * MIB, 176 * MIB);
+    assertThat(results.at("/1/migratedPages").asLong() * PAGE).isBetween(1L, 32 * MIB);
     assertThat(results.at("/1/readings/auto_heat_lifetime_seconds").asDouble()).isLessThan(40);
   }
 

@@ -1,18 +1,16 @@
 package tierd.policy.auto;
 
 import static tierd.host.Units.HUGE_PAGE;
-import static tierd.host.Units.MILLISECOND;
-import static tierd.host.Units.PAGE;
+import static tierd.host.Units.MIB;
+import static tierd.host.Units.MICROSECOND;
 import static tierd.host.Units.SECOND;
 
-import java.util.ArrayDeque;
+import java.util.Arrays;
 import java.util.BitSet;
-import java.util.Deque;
 import java.util.List;
-import java.util.function.IntPredicate;
-import java.util.function.LongUnaryOperator;
-import java.util.stream.IntStream;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
+import tierd.host.internal.Costs;
 import tierd.policy.Look;
 import tierd.policy.Move;
 import tierd.policy.Parameter;
@@ -22,18 +20,30 @@ import tierd.policy.PolicyContext;
 import tierd.policy.PolicyType;
 import tierd.policy.Reading;
 import tierd.policy.Tiers;
-import tierd.policy.Windows;
+import tierd.policy.internal.Depth;
+import tierd.policy.internal.Estimate;
+import tierd.policy.internal.GroupFacts;
+import tierd.policy.internal.Observer;
+import tierd.policy.internal.Timing;
+import tierd.text.Values;
 
 /**
- * The default policy: a cheap {@link Survey} at rest, and a page-exact {@link Examination} when its
- * {@link Cadence} asks for one. An examination estimates rates ({@link Cohort}), bids for the room
- * that they are worth ({@link Bidder}), and plans the moves that pay within what is granted ({@link
- * SwapPlanner}).
+ * The default policy. An {@link Observer} keeps one belief about each page's rate, by glances at
+ * rest and by looks when the {@link Cadence} asks. After a look, the group bids for the room that
+ * it has a use for ({@link Bidder}), and plans the moves that repay their {@link Price}.
  */
 public final class AutoPolicy implements Policy {
+  private static final String MEASURED = "measured";
   private static final Parameter SURVEY = Parameter.duration("survey-interval", "500ms");
   private static final Parameter LONGEST_REST = Parameter.duration("longest-rest", "60s");
-  private static final Parameter MOVE_COST = Parameter.number("move-cost", 20, 0, 1e9);
+  private static final Parameter MOVE_COST =
+      new Parameter(
+          "move-cost",
+          MEASURED,
+          text ->
+              text.strip().equalsIgnoreCase(MEASURED)
+                  ? MEASURED
+                  : Values.plain(Values.number(text, 0, 1e9)));
   private static final Parameter FOCUS = Parameter.count("focus-units", 1024, 16, 65_536);
   private static final Parameter SPLIT = Parameter.flag("split-huge-pages", true);
   private static final Parameter PREDICTIVE = Parameter.flag("predictive-promotion", true);
@@ -55,77 +65,80 @@ public final class AutoPolicy implements Policy {
           false,
           false);
 
-  private static final long LONGEST_WINDOW = 1200 * MILLISECOND;
-
-  /** Surveys are this much rarer during a search, or with no slow memory and little CPU time. */
+  /**
+   * Glances are this much rarer in a search, if nothing can move, or with no slow memory and little
+   * CPU time.
+   */
   private static final int QUIET_STRETCH = 4;
 
-  /** The survey needs this many rounds to bring the windows into range. */
-  private static final int TUNING_ROUNDS = 3;
-
-  /** A page displaces another only if it is this much hotter, so estimates cannot ping-pong. */
-  private static final double MARGIN = 2;
-
-  private static final double BRIEF_MARGIN = 8;
+  /** A search goes on while it saves three times what it costs, which is about this for a unit. */
+  private static final double WORTH_A_UNIT = 3 * 30.0 * MICROSECOND;
 
   private final PolicyContext context;
+  private final Params params;
+  private final GroupFacts facts;
   private final boolean moves;
-  private final long surveyNanos;
-  private final double moveCost;
+  private final long glanceNanos;
   private final int focusUnits;
-  private final Windows windows = new Windows();
-  private final Survey survey;
-  private final ChangeDetector detector = new ChangeDetector();
-
-  /** The rest of the current round or examination; each step returns the wait after it. */
-  private final Deque<LongUnaryOperator> steps = new ArrayDeque<>();
-
+  private final Observer observer;
   private final HeatLifetime lifetime = new HeatLifetime();
-  private final Backlog backlog;
-  private final Search search;
-  private final DebtTimer debt;
   private final Cadence cadence;
   private final Bidder bidder;
+  private final Lookahead lookahead;
   private final Planner planner;
   private final Splitter splitter;
-  private final Lookahead lookahead = new Lookahead();
-  private final boolean splits;
-  private final boolean predicts;
-  private long surveys;
-  private long examinations;
-  private boolean baselineIsStale;
+  private boolean looking;
+  private int looksSinceGlance;
+  private boolean seeksHeat;
+  private long begunAt;
+  private long plannedAt;
+  private long plannedFor;
 
   private AutoPolicy(PolicyContext context, Params params, boolean moves) {
     this.context = context;
+    this.params = params;
     this.moves = moves;
-    surveyNanos = params.nanos(SURVEY);
-    // A periodic tracker ranks pages, but its windows give no rate to set against a cost.
-    moveCost = isPeriodic() ? 0 : params.number(MOVE_COST);
+    facts = GroupFacts.of(context);
+    glanceNanos = params.nanos(SURVEY);
     focusUnits = params.count(FOCUS);
-    survey = new Survey(context, windows);
-    backlog = new Backlog(context.plan());
-    search = new Search(focusUnits);
-    debt = new DebtTimer(context.tiers(), backlog, params.nanos(LONGEST_REST));
-    cadence = new Cadence(context, backlog, search, debt, params.nanos(LONGEST_REST));
-    bidder = new Bidder(context.tiers(), survey.use());
-    planner = new Planner(context, survey, backlog, lifetime, focusUnits);
-    splitter = new Splitter(context.plan().reshapes());
-    // A periodic tracker gives no rates by which to judge a split.
-    splits = moves && params.flag(SPLIT) && context.canReshape() && !isPeriodic();
-    predicts = params.flag(PREDICTIVE);
+    observer = new Observer(context, context::memory, true);
+    cadence = new Cadence(context, observer, params.nanos(LONGEST_REST));
+    bidder = new Bidder(context);
+    lookahead = new Lookahead(observer.belief());
+    planner = new Planner(context, observer.belief(), lookahead);
+    splitter = new Splitter(observer.belief(), context.plan().reshapes());
   }
 
   @Override
   public long step(long now) {
-    if (steps.isEmpty()) {
-      queueSurvey(now);
+    if (!observer.isBusy()) {
+      beginGlance(now);
     }
-    return steps.removeFirst().applyAsLong(now);
+    long wait = observer.step(now);
+    if (observer.isBusy()) {
+      return wait;
+    } else if (looking) {
+      afterLook(now);
+      if (++looksSinceGlance > 1 && isLarge()) {
+        // Otherwise a row of looks at one part would keep a change elsewhere from being noticed.
+        beginGlance(now);
+      }
+      return 0;
+    }
+    afterGlance(now);
+    return Math.max(0, begunAt + glanceIntervalNanos() - now);
+  }
+
+  private void beginGlance(long now) {
+    looking = false;
+    looksSinceGlance = 0;
+    begunAt = now;
+    observer.beginGlance();
   }
 
   @Override
   public boolean isObserving() {
-    return !steps.isEmpty();
+    return observer.isBusy();
   }
 
   /**
@@ -144,251 +157,160 @@ public final class AutoPolicy implements Policy {
   public long glanceIntervalNanos() {
     Tiers tiers = context.tiers();
     boolean allFast = tiers.residentBytes() == tiers.residentBytes(0);
-    boolean littleToSee =
-        (allFast && context.isOverBudget()) || (search.length() > 0 && !context.plan().isEmpty());
-    return littleToSee ? QUIET_STRETCH * surveyNanos : surveyNanos;
+    return (allFast && context.isOverBudget()) || cadence.isAllStuck() || cadence.isSearching()
+        ? QUIET_STRETCH * glanceNanos
+        : glanceNanos;
+  }
+
+  /** Among many groups, each look is smaller. */
+  private int unitsInALook() {
+    return Math.max(16, focusUnits / context.crowding());
+  }
+
+  private boolean isLarge() {
+    return observer.size() > unitsInALook();
   }
 
   @Override
   public @Nullable Look wantedLook(long now) {
-    if (!moves || surveys == 0 || context.tiers().count() < 2 || planner.isFillingRoom(now)) {
+    if (isLarge() && observer.glances() == 0) {
       return null;
     }
-    if (splitter.awaitsVerdict()) {
-      return context.plan().isEmpty() ? new Look(Look.Purpose.ANSWER, accessRateFrom(1)) : null;
+    Look.Purpose purpose = cadence.wanted(isLarge(), now);
+    if (!context.plan().reshapes().isEmpty() && splitter.awaitsVerdict()) {
+      return null;
+    } else if (purpose != Look.Purpose.ANSWER && splitter.isImpatient()) {
+      purpose = Look.Purpose.FOLLOW_UP;
+    } else if (purpose != Look.Purpose.ANSWER && lookahead.isDue(now)) {
+      purpose = context.crowding() > 1 ? Look.Purpose.SEARCH : Look.Purpose.FOLLOW_UP;
     }
-    Look look = cadence.wanted(now, accessRateFrom(1), isLarge());
-    return isOnlyFollowing(look, now)
-        ? new Look(
-            context.crowding() > 1 ? Look.Purpose.SEARCH : Look.Purpose.FOLLOW_UP,
-            accessRateFrom(0))
-        : look;
-  }
-
-  /** Returns whether travelling heat is due for a look, and nothing else is. */
-  private boolean isOnlyFollowing(@Nullable Look other, long now) {
-    return other == null && context.plan().isEmpty() && lookahead.isDue(now);
-  }
-
-  private double accessRateFrom(int firstTier) {
-    double rate = 0;
-    for (int tier = firstTier; tier < context.tiers().count(); tier++) {
-      rate += survey.use().meanRate(tier) * context.tiers().residentBytes(tier) / PAGE;
-    }
-    return rate;
-  }
-
-  /** Among many groups, each examination starts smaller, and grows only if it pays. */
-  private int firstUnits() {
-    return Math.max(Math.min(focusUnits, 16), focusUnits / context.crowding());
-  }
-
-  private boolean isLarge() {
-    return survey.index().size() > firstUnits();
-  }
-
-  private boolean isPeriodic() {
-    return context.trackerPeriodNanos() > 0;
-  }
-
-  private long window(int size) {
-    return isPeriodic() ? context.trackerPeriodNanos() : windows.nanos(size);
-  }
-
-  private void queueSurvey(long start) {
-    survey.begin();
-    for (int size : new int[] {Windows.HUGE, Windows.BASE}) {
-      if (survey.hasProbes(size)) {
-        steps.add(
-            now -> {
-              survey.arm(size, now);
-              return window(size);
-            });
-        steps.add(
-            now -> {
-              survey.read(size, now);
-              noteChange(size, now);
-              return 0;
-            });
-      }
-    }
-    steps.add(now -> endSurvey(start, now));
-  }
-
-  private long endSurvey(long start, long now) {
-    if (++surveys < (isPeriodic() ? 1 : TUNING_ROUNDS)) {
-      queueSurvey(now);
-      return 0;
-    }
-    debt.forgetIfPaid();
-    cadence.dropStalePlan(now);
-    planner.fillRoom(now);
-    context.bid(bidder.bids(payback(MARGIN, lifetime.seconds()), now));
-    offerIdle(now);
-    return Math.max(0, start + glanceIntervalNanos() - now);
-  }
-
-  private void offerIdle(long now) {
-    long idle = planner.backfills() ? survey.idle().idleBytes(now) : 0;
-    context.offerIdle(idle, planner.usedSlowBytes());
-    cadence.noteBackfill(idle, planner.usedSlowBytes(), planner.unlistedBytes());
-  }
-
-  private void noteChange(int size, long now) {
-    boolean migrating = !context.plan().queue(true).isEmpty();
-    if (baselineIsStale) {
-      detector.reset();
-      baselineIsStale = migrating;
-    }
-    if (migrating) {
-      return;
-    }
-    if (detector.sawShift(size, survey.tally(size))) {
-      cadence.noteShift();
-      splitter.distrust();
-      survey.beginPass(unit -> true);
-    } else if (ChangeDetector.sawStreak(survey.tally(size))) {
-      cadence.noteStreak(now);
-    }
+    return purpose == null ? null : new Look(purpose, observer.estimate().slowAccesses());
   }
 
   @Override
-  public void beginLook(long start) {
-    List<SwapPlanner.Standing> standings = backlog.standings(context.tiers());
-    boolean onlyOwing = !splitter.awaitsVerdict() && cadence.isOnlyOwing(start, isLarge());
-    boolean onlyFollowing =
-        !splitter.awaitsVerdict()
-            && isOnlyFollowing(cadence.wanted(start, accessRateFrom(1), isLarge()), start);
-    Focus.Quota quota =
-        onlyOwing || onlyFollowing
-            ? search.roomQuota(standings, 2 * lookahead.expectedBytes(), context.migrationRate())
-            : search.quota(standings, firstUnits(), context.migrationRate());
-    long baseWindow =
-        isPeriodic()
-            ? window(Windows.BASE)
-            : search.window(window(Windows.BASE), ExaminationSteps.SHORTEST_ROUND, LONGEST_WINDOW);
-    boolean brief =
-        onlyOwing
-            ? isLarge() && debt.isPayable()
-            : !splitter.awaitsVerdict()
-                && !onlyFollowing
-                && (cadence.isShifted() || search.needsOnlyTwoWindows());
-    boolean coversAll = !isLarge() && quota.seeksHeat();
-    Examination examination =
-        new Examination(
-            survey.index(),
-            coversAll ? survey.unboundUnits().stream().toArray() : chooseUnits(quota, start),
-            brief ? Examination.BRIEF_ROUNDS : Examination.FULL_ROUNDS,
-            context,
-            start);
-    examinations++;
-    ExaminationSteps.queue(
-        examination, size -> size == Windows.BASE ? baseWindow : window(size), isPeriodic(), steps);
-    steps.add(
-        now -> {
-          decide(examination, quota, coversAll, start, now);
-          queueSurvey(now);
-          return 0;
-        });
+  public void beginLook(long now) {
+    looking = true;
+    begunAt = now;
+    seeksHeat = !isLarge() || cadence.seeksHeat(true, now) || lookahead.isDue(now);
+    if (cadence.isChanged(isLarge())) {
+      planner.distrust();
+      splitter.distrust();
+    }
+    Depth depth =
+        cadence.depth(isLarge(), lookahead.advancingFronts() > 0 || splitter.awaitsVerdict());
+    cadence.noteBegun(isLarge(), now);
+    BitSet units = lookahead.unitsToWatch(now);
+    splitter.unitsToJudge().forEach(units::set);
+    observer.beginLook(
+        unitsInALook(),
+        new Observer.Request(
+            units, leavingBytes(), seeksHeat, cadence.searches(isLarge(), now), depth),
+        now);
   }
 
-  private int[] chooseUnits(Focus.Quota quota, long now) {
-    BitSet queued = survey.unitsOf(context.plan().queue(true));
-    queued.or(survey.unitsOf(context.plan().queue(false)));
-    long idleWanted = Math.max(context.tiers().idleWantedBytes(), planner.usedSlowBytes());
-    BitSet watched = lookahead.unitsToWatch(survey.index(), now);
-    int[] units =
-        new Focus(survey, context.tiers(), queued, context.seed() + examinations)
-            .including(watched, firstUnits())
-            .including(survey.sweeps().waitingUnits(), firstUnits() / 2)
-            .including(
-                idleWanted > 0 ? survey.idle().idleUnits(now) : new BitSet(),
-                (int) Math.min(firstUnits() / 2, 1 + idleWanted / HUGE_PAGE))
-            .choose(quota);
-    return splitter.awaitsVerdict()
-        ? IntStream.concat(IntStream.of(units), splitter.unitsToJudge(survey.index()))
-            .sorted()
-            .distinct()
-            .toArray()
-        : units;
+  /** Returns how much to look at on each tier, to pay debts and to make room for promotions. */
+  private long[] leavingBytes() {
+    Tiers tiers = context.tiers();
+    long[] bytes = new long[moves ? tiers.count() - 1 : 0];
+    long whole = unitsInALook() * HUGE_PAGE;
+    long expected =
+        observer.looks() == 0 || cadence.isChanged(isLarge())
+            ? whole / 4
+            : Math.max(whole / 32, planner.shortfallBytes());
+    long coming = seeksHeat ? expected : 0;
+    Arrays.setAll(
+        bytes,
+        tier ->
+            2 * (tiers.owedBytes(tier) + (tier == 0 ? tiers.idleWantedBytes() : 0))
+                + Math.max(0, (tier == 0 ? coming : coming / 4) - tiers.roomBytes(tier)));
+    return bytes;
   }
 
-  private void decide(
-      Examination examination, Focus.Quota quota, boolean coversAll, long start, long now) {
-    // Memory can go offline during an examination and take a tier with it.
-    if (examination.tierCount() != context.tiers().count()) {
-      return;
+  private Price price(double heatSeconds) {
+    Costs costs = facts.costs();
+    if (context.trackerPeriodNanos() > 0) {
+      // Such a tracker ranks pages, but its windows give no rate to set against a cost.
+      return new Price(costs.gapNanos(), heatSeconds, 0, 0);
+    } else if (params.text(MOVE_COST).equals(MEASURED)) {
+      return Price.of(costs, heatSeconds);
     }
-    if (predicts) {
-      lookahead.extend(examination, now);
-    }
-    lifetime.review(examination, now);
-    Payback payback = payback(examination.isBrief() ? BRIEF_MARGIN : MARGIN, lifetime.seconds());
-    if (splitter.awaitsVerdict()) {
-      examination.takeOut(splitter.judge(examination, Cohort.of(examination), payback, now));
-    }
-    PoolPlan pools = PoolPlan.takeFrom(examination, context, payback);
-    List<Cohort> cohorts = Cohort.of(examination);
-    IntPredicate sampled =
-        tier -> coversAll || (tier < quota.victimUnits().length && quota.victimUnits()[tier] > 0);
-    bidder.learnUse(examination, cohorts, payback, sampled, coversAll, now);
-    long queued = context.plan().bytes(true);
-    if (quota.seeksHeat() || lookahead.isFollowing()) {
-      bidder.learnWants(cohorts, payback, queued, search.expectedBytes(), now);
-    }
-    context.bid(bidder.bids(payback, now));
-    Findings findings =
-        planner.plan(
-            examination,
-            cohorts,
-            pools,
-            payback,
-            coversAll ? 0 : accessRateFrom(0),
-            quota.seeksHeat(),
+    double nanos = params.number(MOVE_COST) * costs.gapNanos();
+    return new Price(costs.gapNanos(), heatSeconds, nanos, nanos);
+  }
+
+  /** Memory is in use if it is among the group's hot memory and would repay a swap. */
+  private double inUseRate(Price price) {
+    return Math.max(observer.hotRate(), 2 * price.leastRate(false));
+  }
+
+  private void afterLook(long now) {
+    List<Observer.Seen> seen = observer.seen();
+    lifetime.review(seen, inUseRate(price(HeatLifetime.FIRST_SECONDS)), now);
+    Price price = price(lifetime.seconds());
+    facts.estimated(observer.estimate(), true);
+    double gain = 0;
+    if (moves) {
+      if (params.flag(PREDICTIVE)) {
+        lookahead.follow(seen, begunAt, now);
+      }
+      planner.add(seen, splitter.awaitsVerdict() ? splitter.judge(price, now) : Set.of());
+      bidder.bid(observer.estimate(), price, inUseRate(price), planner.newbornBytes());
+      gain = plan(price, now);
+      if (params.flag(SPLIT) && context.canReshape() && context.trackerPeriodNanos() == 0) {
+        splitter.propose(
+            seen.stream().map(Observer.Seen::unit).filter(unit -> !planner.moves(unit)).toList(),
+            observer.estimate().accesses(),
+            observer.timing().marginalRate(),
+            price,
             now);
-    offerIdle(now);
-    if (splits && quota.seeksHeat() && !examination.isBrief()) {
-      BitSet rising = survey.unitsOf(context.plan().queue(true));
-      splitter.propose(examination, cohorts, rising, payback, now);
+      }
     }
-    boolean seesFurther =
-        quota.seeksHeat()
-            && !examination.isBrief()
-            && search.length() == 0
-            && Patience.tune(windows, cohorts, findings.allRate());
-    search.learn(findings, quota, coversAll, !survey.unfinishedUnits().isEmpty(), now - start);
-    if (!quota.seeksHeat()) {
-      cadence.learnOfDebt(findings, now);
-      return;
-    }
-    long unmet = bidder.wantedBytes() - queued - findings.promotedBytes();
-
-    // Tidying leaves the baseline true, so that a change during the examination is still noticed.
-    baselineIsStale = (findings.notable() && !lookahead.isFollowing()) || examination.isBrief();
-    // What a brief examination or too short a window has missed, the next examination finds.
-    cadence.learn(findings, baselineIsStale || seesFurther, unmet, now);
+    double saved = gain * price.gapNanos() * price.heatSeconds();
+    cadence.noteDone(isLarge(), seeksHeat, gain, saved > WORTH_A_UNIT * seen.size(), now);
   }
 
-  private Payback payback(double margin, double seconds) {
-    return new Payback(margin, moveCost, seconds);
+  private double plan(Price price, long now) {
+    plannedAt = now;
+    plannedFor = circumstances();
+    // While a search goes on, memory that is colder than an average slow page can wait.
+    double leastRate = isLarge() ? observer.estimate().meanSlowRate() / 2 : 0;
+    return context.tiers().count() < 2 ? 0 : planner.plan(price, inUseRate(price), leastRate, now);
+  }
+
+  /** Returns a figure that changes whenever room or debts do. */
+  private long circumstances() {
+    Tiers tiers = context.tiers();
+    return (Math.max(0, tiers.roomBytes(0)) + tiers.owedBytes() + tiers.idleWantedBytes()) / MIB;
+  }
+
+  private void afterGlance(long now) {
+    Price price = price(lifetime.seconds());
+    Estimate before = observer.estimate();
+    if (!observer.renewEstimate().equals(before)) {
+      facts.estimated(observer.estimate(), false);
+      bidder.bid(observer.estimate(), price, inUseRate(price), planner.newbornBytes());
+    }
+    boolean isOutdated =
+        context.plan().isEmpty() ? circumstances() != plannedFor : now > plannedAt + Planner.FRESH;
+    if (moves && isOutdated && !cadence.isChanged(isLarge())) {
+      plan(price, now);
+    }
   }
 
   @Override
   public void moved(Move move, long bytes) {
-    if (move.reason().promotes()) {
-      bidder.promoted(move.tier(), bytes);
-      cadence.notePromoted(bytes);
-    }
+    observer.belief().moved(move, bytes);
   }
 
   @Override
   public List<Reading> readings() {
+    Timing timing = observer.timing();
     return List.of(
         Reading.of("auto_heat_lifetime_seconds", lifetime.seconds()),
-        Reading.of("auto_examinations_total", (double) examinations),
+        Reading.of("auto_examinations_total", (double) observer.looks()),
         Reading.of("auto_advancing_fronts", lookahead.advancingFronts()),
         Reading.of("auto_huge_pages_split_total", (double) splitter.keptSplit()),
-        Reading.of("auto_window_seconds", "page", "base", (double) window(Windows.BASE) / SECOND),
-        Reading.of("auto_window_seconds", "page", "huge", (double) window(Windows.HUGE) / SECOND));
+        Reading.of("auto_window_seconds", "page", "base", (double) timing.nanos(false) / SECOND),
+        Reading.of("auto_window_seconds", "page", "huge", (double) timing.nanos(true) / SECOND));
   }
 }

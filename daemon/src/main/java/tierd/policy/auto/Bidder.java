@@ -1,148 +1,79 @@
 package tierd.policy.auto;
 
 import static tierd.host.Units.PAGE;
-import static tierd.host.Units.SECOND;
 
 import java.util.ArrayList;
-import java.util.Arrays;
 import java.util.List;
-import java.util.function.IntPredicate;
-import java.util.function.Predicate;
-import java.util.stream.IntStream;
 import tierd.policy.Bid;
-import tierd.policy.Tiers;
+import tierd.policy.PolicyContext;
+import tierd.policy.internal.Belief;
+import tierd.policy.internal.Cohort;
+import tierd.policy.internal.Estimate;
+import tierd.policy.internal.GroupFacts;
+import tierd.policy.internal.Rate;
 
 /**
- * Works out the group's bids: for each tier, the memory in use on it and above it, plus the memory
- * below that would repay a swap.
- *
- * <p>An examination measures both. Between examinations the survey bounds them. What it finds
- * accessed is in use; and by Markov's inequality, at most {@code mean rate / in-use rate} of a tier
- * can be. A bid that is too low does no harm, because a page is examined before it is given up.
+ * Tells the arbiter what the {@link Estimate} says the group has a use for. It bids for the memory
+ * that is in use, and says how much is idle, and how much else would repay a swap with idle memory.
+ * A bid that is too low does no harm, because a page is looked at before it is given up.
  */
 final class Bidder {
-  /** For this long, an examination overrules the survey's upper bound. */
-  private static final long FRESH = 30 * SECOND;
+  private final PolicyContext context;
 
-  private static final long EXPECTED_WITHIN = 10 * SECOND;
-
-  /** The survey's bound is loosened by this much, for its noise. */
-  private static final int SLACK = 4;
-
-  /** In a sample of a large group, less spare memory than this is not worth searching out. */
-  private static final double LEAST_SPARE_SHARE = 0.05;
-
-  private final Tiers tiers;
-  private final TierUse use;
-  private long[] inUse = new long[0];
-  private long[] wanted = new long[0];
-  private double rate;
-  private long freshUntil = Long.MIN_VALUE;
-  private long expected;
-  private long expectedUntil = Long.MIN_VALUE;
-
-  Bidder(Tiers tiers, TierUse use) {
-    this.tiers = tiers;
-    this.use = use;
+  Bidder(PolicyContext context) {
+    this.context = context;
   }
 
-  /** Takes what an examination has found of the memory in use on the tiers that it sampled. */
-  void learnUse(
-      Examination examination,
-      List<Cohort> cohorts,
-      Payback payback,
-      IntPredicate sampled,
-      boolean sawAll,
-      long now) {
-    boolean first = inUse.length != tiers.count();
-    if (first) {
-      inUse = new long[tiers.count()];
-      wanted = new long[tiers.count()];
-    }
-    for (int tier : IntStream.range(0, inUse.length).filter(sampled).toArray()) {
-      long held = tiers.residentBytes(tier);
-      long spare = bytesOf(cohorts, cohort -> cohort.tier() == tier && !payback.isInUse(cohort));
-      double spareShare = (double) spare / Math.max(1, examination.presentBytes(tier));
-      long found =
-          sawAll
-              ? Math.max(0, held - spare)
-              : spareShare < LEAST_SPARE_SHARE ? held : (long) (held * (1 - spareShare));
-      // Only a full examination may say that memory which was offered as spare is in use after all.
-      boolean offered = tiers.owedBytes(tier) > tiers.owedInUseBytes(tier);
-      inUse[tier] = offered && examination.isBrief() ? Math.min(found, inUse[tier]) : found;
-    }
-    freshUntil = now + FRESH;
-  }
-
-  /**
-   * Takes what an examination has found worth promoting, after {@link #learnUse}.
-   *
-   * @param queuedBytes promotions that were already planned
-   * @param expectedBytes what a search is about to find, for which others can start to make room
-   */
-  void learnWants(
-      List<Cohort> cohorts, Payback payback, long queuedBytes, long expectedBytes, long now) {
-    Predicate<Cohort> worthSwapping =
-        cohort -> cohort.use() == Cohort.Use.STEADY && payback.pays(cohort, 0, 2);
-    Arrays.setAll(
-        wanted,
-        tier -> queuedBytes + bytesOf(cohorts, worthSwapping.and(cohort -> cohort.tier() > tier)));
-    Predicate<Cohort> busySlow = cohort -> cohort.tier() > 0 && payback.isInUse(cohort);
-    rate =
-        cohorts.stream().filter(busySlow).mapToDouble(Cohort::accessRate).sum()
-            / Math.max(1, (double) bytesOf(cohorts, busySlow) / PAGE);
-    expected = expectedBytes;
-    expectedUntil = now + EXPECTED_WITHIN;
-  }
-
-  /** Notes memory that has been promoted to a tier. */
-  void promoted(int tier, long bytes) {
-    long left = bytes;
-    for (int lower = tier; lower < inUse.length; lower++) {
-      wanted[lower] = Math.max(0, wanted[lower] - bytes);
-      long taken = lower == tier ? 0 : Math.min(left, inUse[lower]);
-      inUse[lower] += lower == tier ? bytes : -taken;
-      left -= taken;
-    }
-  }
-
-  private static long bytesOf(List<Cohort> cohorts, Predicate<Cohort> test) {
-    return PAGE * cohorts.stream().filter(test).mapToLong(Cohort::pages).sum();
-  }
-
-  /** Returns what was worth promoting to the fast tier at the last examination. */
-  long wantedBytes() {
-    return wanted.length == 0 ? 0 : wanted[0];
-  }
-
-  List<Bid> bids(Payback payback, long now) {
+  void bid(Estimate estimate, Price price, double inUseRate, long newbornBytes) {
     List<Bid> bids = new ArrayList<>();
-    boolean fresh = now < freshUntil && inUse.length == tiers.count();
-    long total = 0;
-    for (int tier = 0; tier < tiers.count() - 1; tier++) {
-      long measured = tier < inUse.length ? Math.min(inUse[tier], tiers.residentBytes(tier)) : 0;
-      long more = (tier < wanted.length ? wanted[tier] : 0) + (now < expectedUntil ? expected : 0);
-      if (!fresh) {
-        long below = 0;
-        for (int lower = tier + 1; lower < tiers.count(); lower++) {
-          below += mostInUse(lower, payback);
-        }
-        measured = Math.min(measured, mostInUse(tier, payback));
-        more = Math.min(more, below);
-      }
-      long least = (long) (use.hitShare(tier) * tiers.residentBytes(tier));
-      bids.add(
-          new Bid(
-              total + Math.max(measured + more, least),
-              Math.max(rate, use.meanRate(tier)),
-              Math.min(payback.inUseRate(), use.cautiousRate(tier))));
-      total += Math.max(measured, least);
+    for (int tier = 0; tier < context.tiers().count() - 1; tier++) {
+      bids.add(bidFor(tier, estimate, inUseRate));
     }
-    return bids;
+    context.bid(bids);
+    long idle = -newbornBytes;
+    long usedSlow = 0;
+    for (Estimate.Part part : estimate.parts()) {
+      boolean huge = Cohort.isHuge(part.lot());
+      if (Cohort.isStuck(part.lot()) || Cohort.isPooled(part.lot())) {
+        continue;
+      }
+      if (part.tier() == 0) {
+        idle +=
+            price.isIdle(price.outlook(part.rate(), Belief.usualRateOf(part.lot())), huge)
+                ? part.bytes()
+                : 0;
+      } else if (part.rate().lower() < inUseRate
+          && price.paysToSwap(part.rate(), huge, Rate.exactly(0), huge)) {
+        usedSlow += part.bytes();
+      }
+    }
+    idle = Math.max(0, idle);
+    // Its own idle memory makes way first, and room that the brake would not let it take is no use.
+    usedSlow = GroupFacts.of(context).isBraked() ? 0 : usedSlow;
+    context.offerIdle(Math.max(0, idle - usedSlow), Math.max(0, usedSlow - idle));
   }
 
-  private long mostInUse(int tier, Payback payback) {
-    double share = Math.max(use.hitShare(tier), use.meanRate(tier) / payback.inUseRate());
-    return (long) (Math.min(1, SLACK * share) * tiers.residentBytes(tier));
+  private static Bid bidFor(int tier, Estimate estimate, double inUseRate) {
+    double pages = 0;
+    double accesses = 0;
+    double sparePages = 0;
+    double spareAccesses = 0;
+    for (Estimate.Part part : estimate.parts()) {
+      boolean wanted =
+          part.tier() <= tier
+              ? part.rate().mean() >= inUseRate
+              : part.rate().lower() >= inUseRate && !Cohort.isStuck(part.lot());
+      if (wanted) {
+        pages += part.pages();
+        accesses += part.pages() * part.rate().mean();
+      } else if (part.tier() == tier) {
+        sparePages += part.pages();
+        spareAccesses += part.pages() * part.rate().mean();
+      }
+    }
+    return new Bid(
+        (long) (pages * PAGE),
+        accesses / Math.max(1, pages),
+        spareAccesses / Math.max(1, sparePages));
   }
 }

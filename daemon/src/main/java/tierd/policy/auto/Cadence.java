@@ -1,231 +1,210 @@
 package tierd.policy.auto;
 
+import static tierd.host.Units.GIB;
 import static tierd.host.Units.HUGE_PAGE;
+import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.SECOND;
 
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import tierd.policy.Look;
 import tierd.policy.PolicyContext;
 import tierd.policy.Tiers;
+import tierd.policy.internal.Cohort;
+import tierd.policy.internal.Depth;
+import tierd.policy.internal.Estimate;
+import tierd.policy.internal.Observer;
 
 /**
- * Decides when the group wants an examination, and how badly; the scheduler decides when it gets
- * one. A change or a new debt is answered at once, and a search goes on while it pays. Otherwise
- * the wait doubles with each examination that finds nothing.
+ * Says when the next look is due. A change is looked into at once. From then on the rest between
+ * looks is a quarter of the time since, or all of it if the last look found nothing to move. A
+ * group that is too large for one look is searched for as long as that pays.
  */
 final class Cadence {
-  private static final long SHORTEST_REST = SECOND;
+  private static final int AGE_DIVISOR = 4;
+  private static final long SHORTEST_REST = 500 * MILLISECOND;
 
-  /** How much longer than its size calls for a plan may take, before fresh evidence replaces it. */
-  private static final long PLAN_GRACE = 10 * SECOND;
+  /** A target is steered by looks, so they are never further apart than this. */
+  private static final long TARGET_REST = 3 * SECOND;
 
-  private static final long NOTABLE_BYTES = 2 * HUGE_PAGE;
+  /** So many looks after a change may run ahead of the CPU budget. */
+  private static final int URGENT_LOOKS = 12;
 
-  /** With fewer of the accesses slow than this, a second look is not urgent. */
-  private static final double URGENT_SLOW_SHARE = 0.02;
+  /** A search runs ahead of the budget only for this share of the accesses. */
+  private static final double NOTABLE_GAIN = 0.02;
 
-  /** With this share of the accesses still slow, a change has not been answered yet. */
-  private static final double UNANSWERED_SHARE = 0.1;
-
-  /** A hot set of a few GiB takes this many examinations, and is still an answer to a change. */
-  private static final int URGENT_SEARCH_LENGTH = 4;
-
-  /** What the survey has seen since the last examination. */
-  enum Sign {
-    NONE,
-    STREAK,
-    SHIFT
-  }
+  /** Gaps cannot tell the busiest pages apart, so one look in so many does not rely on them. */
+  private static final int FULL_EVERY = 8;
 
   private final PolicyContext context;
-  private final Backlog backlog;
-  private final Search search;
-  private final DebtTimer debt;
+  private final Observer observer;
   private final long longestRest;
-  private Sign sign = Sign.NONE;
-  private Findings last = Findings.NONE;
-  private boolean examined;
-  private boolean backfillWasDue;
-  private boolean backfillFailed;
-  private boolean streakPassedForShift;
-  private boolean streaksMislead;
-
-  /** Whether planned promotions were dropped, refused or failed, and how much is not yet made. */
-  private boolean interrupted;
-
-  private long unmovedBytes;
-  private long shortOfRoom;
-  private long idleBytes;
-  private long usedSlowBytes;
-  private long unlistedBytes;
-  private long examinedAt;
-  private long planExpiresAt;
+  private long changedAt;
+  private long lookedAt;
   private long rest;
+  private int looksSinceChange;
+  private boolean fruitful = true;
+  private long unscannedBytes;
+  private double gainedShare;
+  private long debtRest;
+  private long debtDueAt = Long.MIN_VALUE;
 
-  Cadence(PolicyContext context, Backlog backlog, Search search, DebtTimer debt, long longestRest) {
+  Cadence(PolicyContext context, Observer observer, long longestRest) {
     this.context = context;
-    this.backlog = backlog;
-    this.search = search;
-    this.debt = debt;
+    this.observer = observer;
     this.longestRest = longestRest;
   }
 
-  /** Returns whether everything may be new: at the start, or after a shift. */
-  boolean isShifted() {
-    return sign == Sign.SHIFT || !examined;
+  /** Returns whether the look that it wants is for more than finding memory to give up. */
+  boolean seeksHeat(boolean large, long now) {
+    return heatPurpose(large, now) != null;
   }
 
-  /**
-   * Returns whether the look is for a debt alone; heat that is waiting gets the next. To give up
-   * pages in use, a small group is examined whole, which finds the coldest of them.
-   */
-  boolean isOnlyOwing(long now, boolean isLarge) {
-    return sign != Sign.SHIFT
-        && search.length() == 0
-        && debt.isDue(now, isLarge)
-        && ((examined && isLarge) || !debt.takesPagesInUse());
-  }
-
-  /** Drops a plan that is held up, since what it was made from is out of date by now. */
-  void dropStalePlan(long now) {
-    if (!context.plan().isEmpty() && now >= planExpiresAt) {
-      context.plan().clear();
-    }
-    interrupted |= context.plan().isEmpty() && unmovedBytes > NOTABLE_BYTES;
-  }
-
-  void notePromoted(long bytes) {
-    unmovedBytes -= bytes;
-  }
-
-  /**
-   * Notes the idle memory in the fast tier, the slow memory in use that is waiting for room, and
-   * how much of that is not on the {@link Waitlist}.
-   */
-  void noteBackfill(long idle, long usedSlow, long unlisted) {
-    unlistedBytes = unlisted;
-    idleBytes = idle;
-    usedSlowBytes = usedSlow;
-  }
-
-  /** Returns whether a {@link Backfill} has work to do. If the last found none, it waits. */
-  private boolean canBackfill(long now) {
+  Look.@Nullable Purpose wanted(boolean large, long now) {
     Tiers tiers = context.tiers();
-    long notable = Math.max(HUGE_PAGE, Math.min(4 * NOTABLE_BYTES, tiers.allowanceBytes() / 64));
-    long wanted = Math.max(tiers.idleWantedBytes(), usedSlowBytes);
-    backfillWasDue =
-        Math.min(idleBytes, wanted) >= notable
-            || Math.min(unlistedBytes, tiers.roomBytes(0)) >= notable;
-    return backfillWasDue && now - examinedAt >= (backfillFailed ? rest : 0);
-  }
-
-  private Look.Purpose backfillPurpose(boolean isLarge) {
-    if (context.crowding() > 1) {
-      return Look.Purpose.REVIEW;
-    } else if (isLarge) {
-      return Look.Purpose.SEARCH;
+    Look.Purpose purpose = heatPurpose(large, now);
+    long debt = tiers.owedBytes() + tiers.idleWantedBytes() - context.plan().bytes(false);
+    if (purpose == Look.Purpose.ANSWER
+        || debt <= 0
+        || now < debtDueAt
+        || isBacklogged(false)
+        || isAllStuck()) {
+      return purpose;
     }
-    boolean unanswered = last.slowRate() - last.gainedRate() > UNANSWERED_SHARE * last.allRate();
-    return unanswered && !backfillFailed ? Look.Purpose.ANSWER : Look.Purpose.FOLLOW_UP;
-  }
-
-  void noteShift() {
-    sign = Sign.SHIFT;
-    search.abandon();
-  }
-
-  /**
-   * Warm pages that are not worth moving make streaks too, so a streak only shortens the rest.
-   * Where the last examination left no such pages, it is a small shift, until one has proved empty.
-   */
-  void noteStreak(long now) {
-    if (sign == Sign.NONE
-        && search.length() == 0
-        && now - examinedAt >= (context.isOverBudget() ? 4 * rest : rest / 4)) {
-      streakPassedForShift = !streaksMislead && last.slowShareLeft() < URGENT_SLOW_SHARE;
-      sign = streakPassedForShift ? Sign.SHIFT : Sign.STREAK;
+    if (tiers.owedBytes() > 0) {
+      return Look.Purpose.ANSWER;
     }
+    return context.crowding() == 1 || purpose == Look.Purpose.FOLLOW_UP
+        ? Look.Purpose.FOLLOW_UP
+        : Look.Purpose.SEARCH;
   }
 
-  /** {@code slowRate} is the survey's estimate of the group's slow accesses a second. */
-  @Nullable Look wanted(long now, double slowRate, boolean isLarge) {
-    boolean busy = !context.plan().isEmpty();
-    if (busy && !(isLarge && backlog.seconds(context.migrationRate()) <= search.leadSeconds())) {
+  private Look.@Nullable Purpose heatPurpose(boolean large, long now) {
+    Tiers tiers = context.tiers();
+    boolean anySlow = tiers.residentBytes() > tiers.residentBytes(0);
+    if (observer.looks() == 0) {
+      boolean busySlow = !large || observer.hasSuspects() || observer.estimate().slowAccesses() > 0;
+      return anySlow && busySlow ? Look.Purpose.ANSWER : Look.Purpose.REVIEW;
+    } else if (isChanged(large)) {
+      return anySlow ? Look.Purpose.ANSWER : Look.Purpose.FOLLOW_UP;
+    } else if (isBacklogged(true)) {
       return null;
     }
-    if (debt.isDue(now, isLarge)) {
-      // Another group waits for a debt, but one that keeps failing must not drain the reserve.
-      boolean urgent = debt.isNew() || (debt.isPayable() && (isLarge || !debt.takesPagesInUse()));
-      return new Look(urgent ? Look.Purpose.ANSWER : Look.Purpose.FOLLOW_UP, Float.MAX_VALUE);
-    } else if (sign == Sign.SHIFT || (!examined && slowRate > 0)) {
-      return new Look(Look.Purpose.ANSWER, slowRate);
-    } else if (search.length() > 0) {
-      boolean urgent =
-          search.length() <= URGENT_SEARCH_LENGTH
-              && last.gainedRate() > URGENT_SLOW_SHARE * last.allRate();
-      return new Look(urgent ? Look.Purpose.ANSWER : Look.Purpose.SEARCH, last.gainedRate());
+    boolean urgent = looksSinceChange < URGENT_LOOKS && anySlow;
+    if (large && (fruitful || observer.hasSuspects())) {
+      boolean matters =
+          gainedShare > NOTABLE_GAIN || (observer.hasSuspects() && slowShare() > NOTABLE_GAIN);
+      return urgent && matters ? Look.Purpose.FOLLOW_UP : Look.Purpose.SEARCH;
+    } else if (now < lookedAt + rest && (large || !hasGrown())) {
+      return null;
     }
-    return busy ? null : wantedAtRest(now, slowRate, isLarge);
+    return (urgent && !large && context.crowding() == 1) || context.hasTarget()
+        ? Look.Purpose.FOLLOW_UP
+        : Look.Purpose.REVIEW;
   }
 
-  private @Nullable Look wantedAtRest(long now, double slowRate, boolean isLarge) {
-    // An examination cannot tell all that it missed, so where looks are few they get the doubt.
-    boolean urgent =
-        (context.crowding() == 1 && !isLarge) || last.slowShareLeft() >= URGENT_SLOW_SHARE;
-    Tiers tiers = context.tiers();
-    boolean rested = now - examinedAt >= rest;
-    if (canBackfill(now)) {
-      return new Look(backfillPurpose(isLarge), slowRate);
-    } else if (tiers.residentBytes() == tiers.residentBytes(0) && context.isOverBudget()) {
-      return null;
-    } else if (shortOfRoom > 0 && tiers.roomBytes(0) > shortOfRoom) {
-      boolean answering = last.slowShareLeft() >= UNANSWERED_SHARE;
-      return new Look(answering ? Look.Purpose.ANSWER : Look.Purpose.FOLLOW_UP, slowRate);
-    } else if (interrupted && rested) {
-      return new Look(Look.Purpose.FOLLOW_UP, slowRate);
-    } else if (sign == Sign.STREAK || (rested && rest <= SHORTEST_REST && urgent)) {
-      // Faint pages take several examinations to catch, and all of them answer one change.
-      boolean answering =
-          last.gainedRate() > URGENT_SLOW_SHARE * last.allRate()
-              && last.slowShareLeft() >= UNANSWERED_SHARE;
-      return new Look(
-          answering ? Look.Purpose.ANSWER : urgent ? Look.Purpose.FOLLOW_UP : Look.Purpose.SEARCH,
-          slowRate);
+  /** Returns whether the look is to be a full one. In a crowd, an urgent one keeps to its cause. */
+  boolean searches(boolean large, long now) {
+    return fruitful
+        && (context.crowding() == 1 || !large || heatPurpose(large, now) == Look.Purpose.SEARCH);
+  }
+
+  /** {@code needsWindows} says that something depends on how busy units are just now. */
+  Depth depth(boolean large, boolean needsWindows) {
+    if (large) {
+      return fruitful && observer.looks() > 0 && context.crowding() == 1 && !needsWindows
+          ? Depth.PATIENT
+          : Depth.BRIEF;
     }
-    return rested ? new Look(Look.Purpose.REVIEW, slowRate) : null;
+    // Where the marginal pages are visited many times between looks, a gap says nothing of them.
+    boolean gapTells = observer.timing().bestNanos(false) > rest / 2;
+    boolean unchanged = observer.looks() > 0 && !isChanged(false) && !hasGrown();
+    if (unchanged && gapTells && !needsWindows && observer.looks() % FULL_EVERY != 0) {
+      return Depth.GAP;
+    }
+    return context.isOverBudget() || (unchanged && !fruitful) ? Depth.BRIEF : Depth.FULL;
+  }
+
+  boolean isSearching() {
+    return fruitful
+        && context.crowding() == 1
+        && observer.estimate().unscannedBytes() > GIB
+        && !context.plan().isEmpty();
+  }
+
+  boolean isAllStuck() {
+    List<Estimate.Part> parts = observer.estimate().parts();
+    return observer.looks() > 0
+        && observer.estimate().unscannedBytes() < HUGE_PAGE
+        && parts.stream().allMatch(part -> Cohort.isStuck(part.lot()));
+  }
+
+  /** Returns whether slow memory has been visited while some of the fast has not. */
+  private boolean isUndecided() {
+    long unvisitedFast = 0;
+    long visitedSlow = 0;
+    for (Estimate.Part part : observer.estimate().parts()) {
+      boolean visited = Cohort.level(part.lot()) > 0;
+      unvisitedFast +=
+          part.tier() == 0 && !visited && !Cohort.isStuck(part.lot()) ? part.bytes() : 0;
+      visitedSlow += part.tier() > 0 && visited && !Cohort.isStuck(part.lot()) ? part.bytes() : 0;
+    }
+    return context.crowding() == 1 && Math.min(unvisitedFast, visitedSlow) > 8 * HUGE_PAGE;
+  }
+
+  private double slowShare() {
+    return observer.estimate().slowAccesses() / Math.max(1, observer.estimate().accesses());
+  }
+
+  private boolean hasGrown() {
+    return observer.estimate().unscannedBytes()
+        > unscannedBytes + context.tiers().residentBytes() / 8;
+  }
+
+  /** Returns whether the moves that are planned will outlast a look, as any may in a crowd. */
+  private boolean isBacklogged(boolean promoting) {
+    return context.plan().bytes(promoting) / 2
+        > (context.crowding() > 1 ? 0 : context.migrationRate());
+  }
+
+  /** A search is bound to come across heat that was not expected. */
+  boolean isChanged(boolean large) {
+    return observer.isSurprised() && !(large && fruitful);
+  }
+
+  void noteBegun(boolean large, long now) {
+    if (observer.looks() == 0 || isChanged(large)) {
+      changedAt = now;
+      looksSinceChange = 0;
+    }
   }
 
   /**
-   * Notes an examination whose plan has just been queued.
-   *
-   * @param unfinished whether the next is likely to find more, as after a brief examination
-   * @param unmetBytes what was worth promoting and found no room
+   * @param gain the accesses a second that the plan should make faster
+   * @param paid whether that is worth more than the look cost
    */
-  void learn(Findings findings, boolean unfinished, long unmetBytes, long now) {
-    // What would not move at all the last time is no reason to hurry back.
-    boolean stuck = interrupted && unmovedBytes >= last.promotedBytes();
-    last = findings;
+  void noteDone(boolean large, boolean soughtHeat, double gain, boolean paid, long now) {
+    Tiers tiers = context.tiers();
+    boolean unpayable =
+        tiers.owedBytes() + tiers.idleWantedBytes() > 0 && context.plan().bytes(false) < HUGE_PAGE;
+    debtRest = unpayable ? Math.min(longestRest, Math.max(SHORTEST_REST, 2 * debtRest)) : 0;
+    // What a look at everything has found is planned with again while it is fresh.
+    debtDueAt = now + (large ? debtRest : Math.max(debtRest, Planner.FRESH));
+    if (!soughtHeat) {
+      return;
+    }
+    fruitful = paid;
+    gainedShare = gain / Math.max(1, observer.estimate().accesses());
+    lookedAt = now;
+    unscannedBytes = observer.estimate().unscannedBytes();
     rest =
         Math.min(
             longestRest,
-            unfinished && !stuck ? SHORTEST_REST : Math.max(2 * SHORTEST_REST, 2 * rest));
-    examined = true;
-    backfillFailed = stuck || (backfillWasDue && !findings.notable());
-    interrupted = false;
-    unmovedBytes = context.plan().bytes(true);
-    streaksMislead = !findings.notable() && (streaksMislead || streakPassedForShift);
-    streakPassedForShift = false;
-    examinedAt = now;
-    sign = Sign.NONE;
-    learnOfDebt(findings, now);
-    // The room at which a good part of it would fit, and which is well above what is left now.
-    long roomLeft = Math.max(0, backlog.standings(context.tiers()).get(0).room());
-    shortOfRoom = unmetBytes > HUGE_PAGE ? roomLeft + Math.max(8 * HUGE_PAGE, unmetBytes / 4) : 0;
-  }
-
-  /** Notes an examination that was for a debt alone, or the part of any that concerns debts. */
-  void learnOfDebt(Findings findings, long now) {
-    debt.learn(findings, now);
-    planExpiresAt = now + PLAN_GRACE + (long) (backlog.seconds(context.migrationRate()) * SECOND);
+            Math.max(SHORTEST_REST, (now - changedAt) / (paid || isUndecided() ? AGE_DIVISOR : 1)));
+    // A long gap finds all but the faintest pages visited, so every other one suits the margin.
+    if (looksSinceChange++ % 2 == 1 && paid) {
+      rest = Math.min(rest, Math.max(TARGET_REST, observer.timing().bestNanos(false)));
+    }
+    rest = context.hasTarget() ? Math.min(rest, TARGET_REST) : rest;
   }
 }

@@ -1,149 +1,292 @@
 package tierd.policy.auto;
 
-import static tierd.host.Units.HUGE_PAGE;
+import static tierd.host.Units.GIB;
 import static tierd.host.Units.PAGE;
+import static tierd.host.Units.SECOND;
 
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.stream.Stream;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
 import tierd.policy.Move;
 import tierd.policy.PolicyContext;
+import tierd.policy.Tiers;
+import tierd.policy.internal.Belief;
+import tierd.policy.internal.Cohort;
+import tierd.policy.internal.GroupFacts;
+import tierd.policy.internal.Observer;
+import tierd.policy.internal.Rate;
+import tierd.policy.internal.Unit;
 
-/** Turns an examination's cohorts into queued moves, and says what came of it. */
+/**
+ * Offers the pages that have just been looked at to the {@link Market}, and writes its decisions as
+ * moves. Each plan replaces the last. Hugetlb pages take room in their nodes' pools, so they have a
+ * market of their own, and share only the group's limit with its other memory.
+ */
 final class Planner {
-  /** Moving less than this share of the examined memory is tidying, not a sign of change. */
-  private static final double NOTABLE_SHARE = 0.005;
+  /** A page is moved only within this long of a look at it. */
+  static final long FRESH = 10 * SECOND;
 
-  /** The longest that a {@link Backfill} may keep the mover busy. */
-  private static final int BACKFILL_SECONDS = 2;
+  /** A program may be about to use what it has loaded, so that is not taken for idle this soon. */
+  private static final long NEWBORN = 120 * SECOND;
 
-  /** Among many groups, CPU time goes only to those with this share of their accesses to gain. */
-  private static final double LEAST_GAIN_IN_A_CROWD = 0.2;
+  /** A plan holds what can be moved in so many seconds. */
+  private static final int PLANNED_SECONDS = 4;
+
+  /** A unit that more of its windows find visited is in use just now, and not only swept. */
+  private static final double BUSY = 0.75;
+
+  private static final int FORECAST = 1 << 24;
+  private static final int BORN = 1 << 25;
+  private static final int SWEPT = 1 << 26;
 
   private final PolicyContext context;
-  private final Survey survey;
-  private final Backlog backlog;
-  private final HeatLifetime lifetime;
-  private final int focusUnits;
-  private final Waitlist waitlist = new Waitlist();
-  private long usedSlowBytes;
+  private final Belief belief;
+  private final Lookahead lookahead;
+  private final Set<Unit> fresh = new LinkedHashSet<>();
+  private final Map<Integer, Market.Offer> offers = new LinkedHashMap<>();
+  private final Set<Unit> moving = new HashSet<>();
+  private long newbornBytes;
+  private long shortfallBytes;
+  private double inUseRate;
 
-  Planner(
-      PolicyContext context,
-      Survey survey,
-      Backlog backlog,
-      HeatLifetime lifetime,
-      int focusUnits) {
+  Planner(PolicyContext context, Belief belief, Lookahead lookahead) {
     this.context = context;
-    this.survey = survey;
-    this.backlog = backlog;
-    this.lifetime = lifetime;
-    this.focusUnits = focusUnits;
+    this.belief = belief;
+    this.lookahead = lookahead;
   }
 
-  /** Returns the memory in use that waits in the slow tiers for a {@link Backfill}. */
-  long usedSlowBytes() {
-    return usedSlowBytes + survey.sweeps().waitingBytes();
+  /** Takes the units of a look, less those that must not move. */
+  void add(List<Observer.Seen> seen, Set<Unit> kept) {
+    seen.forEach(each -> fresh.add(each.unit()));
+    fresh.removeAll(kept);
   }
 
-  /** Returns the part of {@link #usedSlowBytes} that it takes an examination to promote. */
-  long unlistedBytes() {
-    return usedSlowBytes() - waitlist.bytes();
+  /** Returns whether the last plan moves any page of a unit. */
+  boolean moves(Unit unit) {
+    return moving.contains(unit);
   }
 
-  /** Returns whether an examination would only keep {@link #fillRoom} from its work. */
-  boolean isFillingRoom(long now) {
-    return waitlist.isBeingServed(now);
+  /** Leaves nothing to plan with until the next look. */
+  void distrust() {
+    fresh.clear();
   }
 
-  /** Queues the promotions that were waiting for the room that there is now. */
-  void fillRoom(long now) {
-    if (waitlist.bytes() == 0) {
-      return;
+  /** Returns the fast memory that was found newly allocated at the last plan. */
+  long newbornBytes() {
+    return newbornBytes;
+  }
+
+  /** Returns how much more fast memory that can give way the next plan is likely to need. */
+  long shortfallBytes() {
+    return shortfallBytes;
+  }
+
+  /**
+   * Returns the accesses a second that the new plan should make faster. Nothing under {@code
+   * leastRate} is promoted.
+   */
+  double plan(Price price, double inUseRate, double leastRate, long now) {
+    this.inUseRate = inUseRate;
+    belief.settle();
+    fresh.removeIf(
+        unit ->
+            unit.lookedAt() < now - FRESH
+                || !unit.equals(belief.unit(belief.index().unitOf(unit.space, unit.start))));
+    context.plan().queue(true).clear();
+    context.plan().queue(false).clear();
+    offers.clear();
+    moving.clear();
+    fresh.forEach(unit -> offer(unit, price, now));
+    offers
+        .values()
+        .removeIf(
+            offer ->
+                offer.tier > 0
+                    && offer.rate.mean() < leastRate
+                    && context.tiers().owedBytes(offer.tier) == 0);
+    newbornBytes =
+        offers.values().stream()
+            .filter(offer -> offer.newborn && offer.tier == 0)
+            .mapToLong(offer -> offer.bytes)
+            .sum();
+    long most = Math.min(context.migrationRate(), 4 * GIB) * PLANNED_SECONDS;
+    List<Market.Standing> standings = standings();
+    double gain = planPools(price, most, standings.get(0));
+    Market market = new Market(standings, price, inUseRate, most);
+    market.clear(offered(false));
+    shortfallBytes = 0;
+    for (Market.Offer offer : offered(false)) {
+      if (offer.tier > 0 && offer.rate.lower() >= inUseRate) {
+        // About as much will be found again as has been found now.
+        shortfallBytes += offer.bytes + offer.goingTo[0];
+      } else if (offer.tier == 0 && offer.rate.mean() < inUseRate) {
+        shortfallBytes -= offer.bytes;
+      }
     }
-    int tiers = context.tiers().count();
-    List<Waitlist.Entry> entries =
-        waitlist.take(backlog.standings(context.tiers()).get(0).room(), now);
-    // Memory can go offline meanwhile and take a tier with it.
-    entries.removeIf(entry -> entry.parcel().cohort().tier() >= tiers);
-    backlog.add(entries.stream().map(Waitlist.Entry::parcel).toList(), tiers);
-    for (Waitlist.Entry entry : entries) {
-      context.plan().add(entry.move());
-      usedSlowBytes -= entry.bytes();
+    fresh.forEach(unit -> write(unit, now));
+    return gain + market.gain();
+  }
+
+  private int tierCount() {
+    return Math.min(Cohort.MOST_TIERS, context.tiers().count());
+  }
+
+  /** Returns the flags by which a unit's lots are told from others of the same cohorts. */
+  private int flagsOf(Unit unit, long now) {
+    return (lookahead.forecast(unit) > 0 ? FORECAST : 0)
+        | (unit.sweepRate(now) > 0 && unit.activity() < BUSY ? SWEPT : 0)
+        | (unit.grewSince(now - NEWBORN) ? BORN : 0);
+  }
+
+  private void offer(Unit unit, Price price, long now) {
+    int flags = flagsOf(unit, now);
+    for (int i = 0; i < unit.lotCount(); i++) {
+      int lot = Cohort.undisplaced(unit.lot(i));
+      if (!Cohort.isStuck(lot) && Cohort.tier(lot) < tierCount()) {
+        offers.computeIfAbsent(lot | flags, key -> offerOf(lot, unit, flags, price, now)).bytes +=
+            PAGE * unit.pagesInLot(i);
+      }
     }
   }
 
-  /** Queues the moves that pay, and has the lifetime follow those that would if heat lasted. */
-  Findings plan(
-      Examination examination,
-      List<Cohort> cohorts,
-      PoolPlan pools,
-      Payback payback,
-      double surveyedRate,
-      boolean seeksHeat,
-      long now) {
-    List<SwapPlanner.Standing> standings = pools.leave(backlog.standings(context.tiers()));
-    List<SwapPlanner.Parcel> swaps = SwapPlanner.plan(cohorts, standings, payback);
-    List<SwapPlanner.Parcel> hopeful =
-        SwapPlanner.plan(
-            cohorts,
-            standings,
-            new Payback(payback.margin(), payback.moveCost(), lifetime.longestSeconds()));
-    MoveWriter writer = new MoveWriter(examination, survey);
-    List<Move> planned = writer.write(swaps, context.hasTarget());
-    double notableBytes =
-        NOTABLE_SHARE * Math.min(context.tiers().residentBytes(), focusUnits * HUGE_PAGE);
-    lifetime.follow(
-        (hopeful.equals(swaps) ? planned : new MoveWriter(examination, survey).write(hopeful))
-            .stream().filter(move -> move.reason().promotes()).toList(),
-        notableBytes);
-    List<Cohort> all = joined(cohorts, pools.cohorts());
-    double allRate = Math.max(surveyedRate, all.stream().mapToDouble(Cohort::accessRate).sum());
-    double leastGain = context.crowding() > 1 ? LEAST_GAIN_IN_A_CROWD * allRate : 0;
-    survey.sweeps().learn(examination, now);
-    Backfill.Result fill =
-        backfill(
-            new Backfill(examination, writer, survey, payback, leastGain, now),
-            standings.get(0),
-            swaps);
-    survey.idle().learn(examination, writer::taken, now);
-    if (seeksHeat) {
-      usedSlowBytes = fill.unmetBytes();
-      waitlist.replace(fill.waiting(), now);
+  private Market.Offer offerOf(int lot, Unit unit, int flags, Price price, long now) {
+    Rate rate = price.outlook(belief.rateOf(lot), Belief.usualRateOf(lot));
+    double usual = Belief.usualRateOf(lot);
+    double forecast = lookahead.forecast(unit);
+    double sweeps = (flags & SWEPT) == 0 ? 0 : unit.sweepRate(now);
+    boolean swept = forecast == 0 && sweeps > 0 && (sweeps > rate.lower() || Cohort.isRising(lot));
+    if (forecast > rate.mean()) {
+      rate = Rate.exactly(forecast);
+    } else if (sweeps > rate.lower()) {
+      rate = new Rate(sweeps, Math.max(sweeps, rate.mean()), Math.max(sweeps, rate.upper()));
     }
-    backlog.add(joined(swaps, fill.parcels()), standings.size());
-    planned = joined(writer.moves(), pools.moves(survey));
-    planned.forEach(context.plan()::add);
-    survey.learn(examination, planned);
-    List<SwapPlanner.Parcel> others = joined(fill.parcels(), pools.parcels());
-    long hopefulBytes =
-        PAGE * joined(hopeful, others).stream().mapToLong(SwapPlanner.Parcel::pages).sum();
-    return Findings.of(
-        examination, all, joined(swaps, others), payback, allRate, hopefulBytes > notableBytes);
+    Market.Offer offer =
+        new Market.Offer(lot, (flags & BORN) != 0, rate, Math.max(forecast, usual), tierCount());
+    offer.swept = swept;
+    return offer;
   }
 
-  /** A periodic tracker cannot show that a unit has gone untouched. */
-  boolean backfills() {
-    return context.trackerPeriodNanos() == 0;
+  private List<Market.Offer> offered(boolean pooled) {
+    return offers.entrySet().stream()
+        .filter(entry -> Cohort.isPooled(entry.getKey()) == pooled)
+        .map(Map.Entry::getValue)
+        .toList();
   }
 
-  private Backfill.Result backfill(
-      Backfill backfill, SwapPlanner.Standing fast, List<SwapPlanner.Parcel> swaps) {
-    if (!backfills()) {
-      return new Backfill.Result(List.of(), 0, List.of());
+  private List<Market.Standing> standings() {
+    Tiers tiers = context.tiers();
+    List<Market.Standing> standings = new ArrayList<>();
+    for (int tier = 0; tier < tierCount(); tier++) {
+      Market.Standing standing = new Market.Standing();
+      standing.room = tiers.roomBytes(tier);
+      standing.owed = tiers.owedBytes(tier);
+      standing.owedInUse = tiers.owedInUseBytes(tier);
+      standing.idleWanted = tier == 0 ? tiers.idleWantedBytes() : 0;
+      standing.fast = GroupFacts.of(context).isSomeFastTier(tier);
+      standings.add(standing);
     }
-    long room = fast.room();
-    for (SwapPlanner.Parcel parcel : swaps) {
-      room += parcel.cohort().tier() == 0 ? PAGE * parcel.pages() : 0;
-      room -= parcel.tier() == 0 ? PAGE * parcel.pages() : 0;
-    }
-    return backfill.plan(
-        room,
-        context.tiers().idleWantedBytes() - context.plan().bytes(false),
-        (long) (BACKFILL_SECONDS * (double) context.migrationRate()),
-        context.hasTarget());
+    return standings;
   }
 
-  private static <T> List<T> joined(List<T> first, List<T> second) {
-    return Stream.concat(first.stream(), second.stream()).toList();
+  /** To the group's limit, idle hugetlb pages give way first, and those in use last. */
+  private double planPools(Price price, long most, Market.Standing other) {
+    Tiers tiers = context.tiers();
+    List<Market.Offer> pooled = offered(true);
+    List<Market.Standing> pools = new ArrayList<>();
+    for (int tier = 0; tier < tierCount() && !pooled.isEmpty(); tier++) {
+      pools.add(new Market.Standing());
+      pools.get(tier).room = tiers.poolRoomBytes(tier);
+    }
+    // With every pool full, not even a swap can begin.
+    if (pools.stream().allMatch(pool -> pool.room <= 0)) {
+      return 0;
+    }
+    Market.Standing fast = pools.get(0);
+    long belowLimit = tiers.allowanceBytes() - tiers.residentBytes(0);
+    fast.room = Math.min(fast.room, belowLimit);
+    fast.owed = tiers.excessBytes();
+    fast.owedInUse = Math.max(0, fast.owed - tiers.residentBytes(0) + context.pooledBytes(0));
+    long before = fast.room;
+    Market market = new Market(pools, price, 2 * price.leastRate(true), most);
+    market.clear(pooled);
+    long gained = before - fast.room;
+    long paid = Math.min(fast.owed, Math.max(0, -gained));
+    other.room = Math.min(other.room + paid, belowLimit - Math.max(0, gained) + paid);
+    other.owed = Math.max(0, other.owed - paid);
+    other.owedInUse = Math.max(0, other.owedInUse - paid);
+    return market.gain();
+  }
+
+  private static int targetOf(Market.@Nullable Offer offer) {
+    for (int tier = 0; offer != null && tier < offer.goingTo.length; tier++) {
+      if (offer.goingTo[tier] > 0) {
+        return tier;
+      }
+    }
+    return -1;
+  }
+
+  private void write(Unit unit, long now) {
+    int flags = flagsOf(unit, now);
+    boolean anyGoes = false;
+    for (int i = 0; i < unit.lotCount() && !anyGoes; i++) {
+      anyGoes = targetOf(offers.get(Cohort.undisplaced(unit.lot(i)) | flags)) >= 0;
+    }
+    Move open = null;
+    for (int page = 0, end; anyGoes && page < Unit.PAGES; page = end) {
+      int lot = unit.lotOfPage(page);
+      end = unit.isUniform() ? Unit.PAGES : page + 1;
+      Market.Offer offer = lot < 0 ? null : offers.get(lot | flags);
+      int target = targetOf(offer);
+      if (offer != null && target >= 0) {
+        end = (int) Math.min(end, page + offer.goingTo[target] / PAGE);
+        offer.goingTo[target] -= (end - page) * PAGE;
+        open = extend(open, moveOf(unit, page, end, offer, target, flags));
+      }
+    }
+    if (open != null) {
+      context.plan().add(open);
+      moving.add(unit);
+    }
+  }
+
+  private Move moveOf(Unit unit, int page, int end, Market.Offer offer, int target, int flags) {
+    boolean promotes = target < offer.tier;
+    Move.Reason up =
+        (flags & FORECAST) != 0
+            ? Move.Reason.PREDICTED
+            : offer.rate.mean() < inUseRate ? Move.Reason.ACCESSED : Move.Reason.HOT;
+    return new Move(
+        unit.space,
+        unit.start + page * PAGE,
+        unit.start + end * PAGE,
+        target,
+        promotes ? up : Move.Reason.COLD,
+        // Moves of about the same worth go in address order, which makes larger batches.
+        (promotes ? 1 : -1) * Math.getExponent(offer.rate.mean()));
+  }
+
+  /** Returns a move that is still to be added to the plan. */
+  private Move extend(@Nullable Move open, Move next) {
+    if (open == null) {
+      return next;
+    } else if (open.end() == next.start()
+        && open.tier() == next.tier()
+        && open.reason() == next.reason()) {
+      return new Move(
+          open.space(),
+          open.start(),
+          next.end(),
+          open.tier(),
+          open.reason(),
+          Math.max(open.priority(), next.priority()));
+    }
+    context.plan().add(open);
+    return next;
   }
 }

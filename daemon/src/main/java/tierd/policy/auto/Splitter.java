@@ -1,33 +1,33 @@
 package tierd.policy.auto;
 
-import static tierd.host.Units.HUGE_PAGE;
-import static tierd.host.Units.PAGE;
 import static tierd.host.Units.SECOND;
 
 import java.util.ArrayList;
-import java.util.BitSet;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
+import java.util.Set;
 import java.util.stream.IntStream;
+import tierd.host.Units;
 import tierd.policy.Reshape;
-import tierd.policy.UnitIndex;
-import tierd.policy.Windows;
+import tierd.policy.internal.Belief;
+import tierd.policy.internal.Cohort;
+import tierd.policy.internal.Unit;
 
 /**
  * Splits busy huge pages that are stuck on a slow tier, if only a small part of each is hot.
  *
  * <p>A huge page has one accessed bit, so the only way to see inside is to split it. The first
- * batch is a small sample. The next examination judges each page of a batch, and has those that are
- * not partly hot made whole again. Batches grow while most pages are partly hot, and otherwise stop
- * for a time that doubles.
+ * batch is a small sample. The next look judges each page of a batch, and has those that are not
+ * partly hot made whole again. Batches grow while most pages are partly hot, and otherwise stop for
+ * a time that doubles.
  *
- * <p>A page is partly hot if a share {@code f ≤ 1/3} of it takes 80% of its {@code a} accesses.
- * Promoting that share saves {@code 0.8 a} slow accesses, at 150 ns or more each. It pushes others
- * out, which are split in turn, so {@code a / (1 - f) ≤ 1.5 a} accesses lose their huge TLB entry.
- * At up to 40 ns for a longer page walk, the gain is at least twice the loss.
+ * <p>If a share f of a page takes a share s of its accesses, promoting that part in place of
+ * average memory makes {@code s - f} of them fast, which saves 150 ns or more each. All of them
+ * lose their huge TLB entry, at up to 40 ns. So a page is partly hot if {@code s - f} reaches 0.3.
  *
  * <p>khugepaged makes split pages whole at its own pace. Each time that a page is split, the wait
  * before it may be split again doubles, so the two cannot keep each other busy.
@@ -36,8 +36,11 @@ final class Splitter {
   private static final int SAMPLE = 8;
   private static final int GROWTH = 8;
   private static final int LARGEST_BATCH = 256;
-  private static final double LARGEST_HOT_PART = 1.0 / 3;
-  private static final double LEAST_HOT_TRAFFIC = 0.8;
+
+  /** A batch is given so many looks to show that it is partly hot. */
+  private static final int MOST_LOOKS = 3;
+
+  private static final double LEAST_SKEW = 0.3;
   private static final double CONFIRMING_SHARE = 0.75;
 
   /** The share of accesses that must go to stuck huge pages for a sample, and for later batches. */
@@ -66,6 +69,7 @@ final class Splitter {
     }
   }
 
+  private final Belief belief;
   private final Queue<Reshape> proposals;
   private final Map<Block, Pause> pauses = new LinkedHashMap<>();
   private List<Reshape> batch = List.of();
@@ -73,13 +77,20 @@ final class Splitter {
   private Pause rest = Pause.NONE;
   private double sampledRate;
   private long keptSplit;
+  private int looks;
 
-  Splitter(Queue<Reshape> proposals) {
+  Splitter(Belief belief, Queue<Reshape> proposals) {
+    this.belief = belief;
     this.proposals = proposals;
   }
 
   boolean awaitsVerdict() {
     return !batch.isEmpty();
+  }
+
+  /** Returns whether the batch is large enough to be worth a look of its own. */
+  boolean isImpatient() {
+    return batch.size() >= SAMPLE;
   }
 
   /** Makes the next batch a sample, since what the last showed may no longer hold. */
@@ -92,32 +103,31 @@ final class Splitter {
     return keptSplit;
   }
 
-  /** Returns the units that the next examination must include. */
-  IntStream unitsToJudge(UnitIndex index) {
+  /** Returns the units that the next look must include. */
+  IntStream unitsToJudge() {
     return batch.stream()
-        .mapToInt(page -> index.unitOf(page.space(), page.start()))
-        .filter(unit -> unit >= 0);
+        .mapToInt(page -> belief.index().unitOf(page.space(), page.start()))
+        .filter(number -> number >= 0);
   }
 
   /**
-   * Judges the last batch, and returns the slots that are to be made whole and so must not move.
+   * Judges the last batch, and returns the units that are to be made whole and so must not move.
    */
-  BitSet judge(Examination examination, List<Cohort> cohorts, Payback payback, long now) {
-    BitSet rejoined = new BitSet();
-    int partlyHot = 0;
-    for (Reshape page : batch) {
-      int slot = examination.slotOf(page.space().id(), page.start());
-      if (slot < 0 || Windows.sizeOf(examination.state(slot)) == Windows.HUGE) {
-        // It has gone, would not split, or khugepaged has been there already.
-        continue;
-      }
-      if (isPartlyHot(examination, slot, cohorts, payback)) {
-        partlyHot++;
-      } else {
-        rejoined.set(slot);
-        proposals.add(new Reshape(page.space(), page.start(), false));
-      }
+  Set<Unit> judge(Price price, long now) {
+    List<Unit> split =
+        unitsToJudge()
+            .mapToObj(belief::unit)
+            .filter(unit -> unit != null && !unit.isHuge())
+            .toList();
+    // The others have gone, would not split, or khugepaged has been there already.
+    Set<Unit> rejoined = new LinkedHashSet<>(split);
+    rejoined.removeIf(unit -> isPartlyHot(unit, price));
+    int partlyHot = split.size() - rejoined.size();
+    if (rejoined.size() > (1 - CONFIRMING_SHARE) * batch.size() && ++looks < MOST_LOOKS) {
+      return rejoined;
     }
+    looks = 0;
+    rejoined.forEach(unit -> proposals.add(new Reshape(unit.space, unit.start, false)));
     boolean confirmed = partlyHot >= CONFIRMING_SHARE * batch.size();
     batchSize = confirmed ? Math.min(LARGEST_BATCH, GROWTH * batchSize) : SAMPLE;
     rest = confirmed ? Pause.NONE : rest.doubled(now);
@@ -126,76 +136,64 @@ final class Splitter {
     return rejoined;
   }
 
-  private static boolean isPartlyHot(
-      Examination examination, int slot, List<Cohort> cohorts, Payback payback) {
-    double hotPages = 0;
-    double hotRate = 0;
-    double allRate = 0;
-    for (Cohort cohort : cohorts) {
-      int pages = cohort.size() == Windows.BASE ? cohort.pagesIn(examination, slot) : 0;
-      allRate += cohort.rate() * pages;
-      if (cohort.use() == Cohort.Use.STEADY && payback.pays(cohort, 0, 2)) {
-        hotPages += pages;
-        hotRate += cohort.rate() * pages;
+  private boolean isPartlyHot(Unit unit, Price price) {
+    double skew = 0;
+    for (int i = 0; i < unit.lotCount(); i++) {
+      double rate = belief.rateOf(unit.lot(i)).mean();
+      if (rate > 2 * price.leastRate(false)) {
+        skew += unit.pagesInLot(i) * Math.max(0, rate / unit.rate() - 1.0 / Unit.PAGES);
       }
     }
-    return hotPages > 0
-        && hotPages * PAGE <= LARGEST_HOT_PART * HUGE_PAGE
-        && hotRate >= LEAST_HOT_TRAFFIC * allRate;
+    return skew > LEAST_SKEW;
   }
 
-  /** Proposes the next batch, from the slow huge pages outside the units that are about to move. */
-  void propose(
-      Examination examination,
-      List<Cohort> cohorts,
-      BitSet movingUnits,
-      Payback payback,
-      long now) {
-    if (now < rest.until() || !payback.isLasting()) {
+  /**
+   * Proposes the next batch, from huge pages that the plan leaves where they are. Once a sample of
+   * slow ones has been partly hot, those that only just hold their fast memory are split too.
+   *
+   * @param accesses to all of the group, each second
+   */
+  void propose(List<Unit> staying, double accesses, double marginalRate, Price price, long now) {
+    if (now < rest.until() || awaitsVerdict()) {
       return;
     }
-    record Stuck(int unit, double rate) {}
-    List<Stuck> stuck = new ArrayList<>();
-    for (Cohort cohort : cohorts) {
-      if (cohort.size() == Windows.HUGE
-          && cohort.tier() > 0
-          && payback.repays(HOPED_DENSITY * cohort.rate(), 2)) {
-        IntStream.range(0, examination.slots())
-            .filter(slot -> Windows.sizeOf(examination.state(slot)) == Windows.HUGE)
-            .filter(slot -> cohort.pagesIn(examination, slot) > 0)
-            .map(examination::unit)
-            .filter(unit -> !movingUnits.get(unit))
-            .forEach(unit -> stuck.add(new Stuck(unit, cohort.rate() * HUGE_PAGE / PAGE)));
-      }
-    }
+    List<Unit> stuck = new ArrayList<>(staying);
+    stuck.removeIf(
+        unit ->
+            !unit.isHuge()
+                || unit.lotCount() == 0
+                || (Cohort.tier(unit.lot(0)) == 0
+                    && (batchSize == SAMPLE || unit.rate() > 2 * Unit.PAGES * marginalRate))
+                || Cohort.isStuck(unit.lot(0))
+                || Cohort.isPooled(unit.lot(0))
+                || HOPED_DENSITY * unit.rate() / Unit.PAGES < 2 * price.leastRate(false));
     // Among equals, the order is scattered so that a sample stands for all.
     stuck.sort(
-        Comparator.comparingDouble(Stuck::rate)
+        Comparator.comparingDouble(Unit::rate)
             .reversed()
-            .thenComparingInt(page -> Integer.reverse(page.unit())));
-    double left = stuck.stream().mapToDouble(Stuck::rate).sum();
-    double all = cohorts.stream().mapToDouble(Cohort::accessRate).sum();
+            .thenComparingLong(unit -> Units.scramble(unit.start)));
+    double left = stuck.stream().mapToDouble(Unit::rate).sum();
     if (batchSize == SAMPLE) {
-      if (stuck.isEmpty() || left < SAMPLE_FROM * all) {
+      if (stuck.isEmpty() || left < SAMPLE_FROM * accesses) {
         return;
       }
       sampledRate = stuck.get(Math.min(SAMPLE, stuck.size()) - 1).rate();
     }
-    stuck.removeIf(page -> page.rate() < LIKE_THE_SAMPLE * sampledRate);
+    stuck.removeIf(unit -> unit.rate() < LIKE_THE_SAMPLE * sampledRate);
     batch = new ArrayList<>();
     for (int i = 0;
-        i < stuck.size() && batch.size() < batchSize && left > CONTINUE_FROM * all;
+        i < stuck.size() && batch.size() < batchSize && left > CONTINUE_FROM * accesses;
         i++) {
       left -= stuck.get(i).rate();
-      split(examination.index(), stuck.get(i).unit(), now);
+      split(stuck.get(i), now);
     }
     if (batch.isEmpty()) {
       distrust();
     }
   }
 
-  private void split(UnitIndex index, int unit, long now) {
-    Block block = new Block(index.space(unit).id(), index.start(unit));
+  private void split(Unit unit, long now) {
+    Block block = new Block(unit.space.id(), unit.start);
     Pause pause = pauses.getOrDefault(block, Pause.NONE);
     if (now >= pause.until()) {
       pauses.remove(block);
@@ -203,7 +201,7 @@ final class Splitter {
       if (pauses.size() > MOST_REMEMBERED) {
         pauses.remove(pauses.keySet().iterator().next());
       }
-      Reshape page = new Reshape(index.space(unit), block.start(), true);
+      Reshape page = new Reshape(unit.space, unit.start, true);
       batch.add(page);
       proposals.add(page);
     }

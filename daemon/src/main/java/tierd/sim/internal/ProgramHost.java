@@ -25,6 +25,7 @@ import tierd.host.ProcessSnapshot;
 import tierd.host.Selector;
 import tierd.host.Topology;
 import tierd.host.Tracker;
+import tierd.host.internal.Costs;
 
 /** The lab's guest with a recorded program in it: two nodes, and the same first placement. */
 final class ProgramHost implements Host, Tracker {
@@ -35,7 +36,7 @@ final class ProgramHost implements Host, Tracker {
    * An instruction of tierd's takes up to 8 ns in the guest, against a third of one in {@link
    * CpuMeter}.
    */
-  private static final long SLOWNESS = 16;
+  private static final long SLOWNESS = Long.getLong("slow", 16);
 
   /** Measured in the guest. */
   private static final long MOVE_NANOS = 20 * MICROSECOND;
@@ -144,6 +145,11 @@ final class ProgramHost implements Host, Tracker {
   public NodeRoom room(int node) {
     cpu.spend(CpuMeter.PROC_FILE);
     return new NodeRoom(sizes[node], node == 0 ? freeFast - RESERVE : sizes[1] / 2);
+  }
+
+  @Override
+  public Costs costs() {
+    return Costs.TYPICAL.withCopies(MOVE_NANOS, (double) HUGE_MOVE_NANOS / ReplayedBlock.PAGES);
   }
 
   @Override

@@ -17,6 +17,7 @@ import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tierd.linux.SystemFiles;
+import tierd.sim.internal.RandomWorkload;
 import tierd.text.Text;
 
 /** The benchmarks that need no guest. Each gives one table. */
@@ -25,6 +26,7 @@ final class Suites {
       List.of(
           new Suite("idt-agent", Suites::idt),
           new Suite("prediction", Suites::prediction),
+          new Suite("random", Suites::random),
           new Suite("hosts", Suites::hosts),
           new Suite("targets", Suites::targets),
           new Suite("traces", Suites::traces),
@@ -102,6 +104,20 @@ final class Suites {
                   policies, kind + ":size=512MiB:hot=48MiB:duration=80s", 0.25),
               3));
     }
+    return table;
+  }
+
+  private static Markdown random(Simulator simulator) throws IOException {
+    double[] times = new double[200];
+    for (int seed = 0; seed < times.length; seed++) {
+      times[seed] = simulator.times(List.of("auto"), RandomWorkload.of(seed).options())[0];
+    }
+    Markdown table = new Markdown("workloads", "geometric mean", "worst", "over 1.03");
+    table.row(
+        times.length,
+        Markdown.number(Markdown.geometricMean(Arrays.stream(times)), 3),
+        Markdown.number(Arrays.stream(times).max().orElseThrow(), 3),
+        Arrays.stream(times).filter(time -> time > 1.03).count());
     return table;
   }
 

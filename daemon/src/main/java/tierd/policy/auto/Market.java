@@ -1,0 +1,163 @@
+package tierd.policy.auto;
+
+import static tierd.host.Units.HUGE_PAGE;
+import static tierd.host.Units.PAGE;
+
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import tierd.host.Units;
+import tierd.policy.internal.Cohort;
+import tierd.policy.internal.Rate;
+
+/**
+ * Decides how much of each lot goes where. From the fastest tier down, debts are paid with the
+ * coldest memory, and then the busiest memory below takes the free room and the place of the
+ * coldest, for as long as the {@link Price} says that it pays.
+ */
+final class Market {
+  /** Pages of one lot that could move. */
+  static final class Offer {
+    final int lot;
+    final int tier;
+    final boolean huge;
+    final boolean newborn;
+    boolean swept;
+    final Rate rate;
+
+    /** The rate by its pages' own history. */
+    final double usual;
+
+    /** What has been decided, in bytes for each tier. */
+    final long[] goingTo;
+
+    long bytes;
+
+    Offer(int lot, boolean newborn, Rate rate, double usual, int tiers) {
+      this.lot = lot;
+      tier = Cohort.tier(lot);
+      huge = Cohort.isHuge(lot);
+      this.usual = usual;
+      this.newborn = newborn;
+      this.rate = rate;
+      goingTo = new long[tiers];
+    }
+
+    /** Pages that take turns are all used alike, whichever of them is busier at the moment. */
+    boolean hasBeenBusierThan(Offer other) {
+      if (swept) {
+        return Cohort.level(other.lot) == 0;
+      }
+      return usual > other.usual || Cohort.level(lot) > Cohort.level(other.lot) + 1;
+    }
+
+    long pageBytes() {
+      return huge ? HUGE_PAGE : PAGE;
+    }
+  }
+
+  /** One tier's figures, as {@link Tiers} has them. Room follows the decisions. */
+  static final class Standing {
+    long room;
+    long owed;
+    long owedInUse;
+    long idleWanted;
+
+    /** Whether it is some socket's fast tier, where idle memory would only be in the way again. */
+    boolean fast;
+  }
+
+  private final List<Standing> standings;
+  private final Price price;
+  private final double inUseRate;
+  private long promotable;
+  private long demotable;
+  private double gain;
+
+  /** At most {@code mostBytes} move each way. */
+  Market(List<Standing> standings, Price price, double inUseRate, long mostBytes) {
+    this.standings = standings;
+    this.price = price;
+    this.inUseRate = inUseRate;
+    promotable = mostBytes;
+    demotable = mostBytes;
+  }
+
+  /** Returns the accesses a second that the decisions make faster, less those made slower. */
+  double gain() {
+    return gain;
+  }
+
+  void clear(Collection<Offer> offers) {
+    for (int tier = 0; tier < standings.size() - 1; tier++) {
+      int here = tier;
+      List<Offer> victims =
+          offers.stream()
+              .filter(offer -> offer.tier == here)
+              .sorted(Comparator.comparingDouble(offer -> offer.rate.mean()))
+              .toList();
+      payDebts(standings.get(tier), victims);
+      offers.stream()
+          .filter(offer -> offer.tier > here && price.paysToFill(offer.rate, offer.huge))
+          .sorted(Comparator.comparingDouble(offer -> -offer.rate.lower()))
+          .forEachOrdered(candidate -> promote(candidate, here, victims));
+    }
+  }
+
+  private void payDebts(Standing standing, List<Offer> victims) {
+    long paid = 0;
+    for (Offer victim : victims) {
+      long due = victim.rate.mean() < inUseRate ? standing.owed : standing.owedInUse;
+      if (!victim.newborn && price.isIdle(victim.rate, victim.huge)) {
+        due += standing.idleWanted;
+      }
+      paid += demote(victim, due - paid);
+    }
+  }
+
+  private void promote(Offer candidate, int tier, List<Offer> victims) {
+    Standing standing = standings.get(tier);
+    long wanted = Math.min(candidate.bytes, Units.alignUp(promotable, candidate.pageBytes()));
+    for (Offer victim : victims) {
+      if (standing.room < wanted
+          && candidate.hasBeenBusierThan(victim)
+          && price.paysToSwap(candidate.rate, candidate.huge, victim.rate, victim.huge)) {
+        demote(victim, wanted - standing.room);
+      }
+    }
+    long bytes = Math.min(wanted, Math.max(0, standing.room)) & -candidate.pageBytes();
+    promotable = Math.max(0, promotable - bytes);
+    gain += candidate.rate.mean() * bytes / PAGE;
+    send(candidate, tier, bytes);
+  }
+
+  /** Returns the bytes that go, which are whole pages. */
+  private long demote(Offer victim, long wanted) {
+    long bytes =
+        Math.min(
+            victim.bytes,
+            Units.alignUp(Math.max(0, Math.min(wanted, demotable)), victim.pageBytes()));
+    boolean idle = price.isIdle(victim.rate, victim.huge);
+    long left = bytes;
+    for (boolean choosy : new boolean[] {idle, false}) {
+      for (int tier = victim.tier + 1; tier < standings.size(); tier++) {
+        Standing below = standings.get(tier);
+        long fitting = choosy && below.fast ? 0 : Math.min(left, Math.max(0, below.room));
+        left -= send(victim, tier, fitting & -victim.pageBytes());
+      }
+    }
+    // With no room below, the promotions that come next will make some.
+    send(victim, standings.size() - 1, left);
+    demotable -= bytes;
+    gain -= victim.rate.mean() * bytes / PAGE;
+    return bytes;
+  }
+
+  private long send(Offer offer, int tier, long bytes) {
+    offer.bytes -= bytes;
+    offer.goingTo[tier] += bytes;
+    standings.get(tier).room -= bytes;
+    standings.get(offer.tier).room += bytes;
+    return bytes;
+  }
+}

@@ -1,0 +1,92 @@
+package tierd.policy.auto;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static tierd.host.Units.GIB;
+import static tierd.host.Units.MIB;
+import static tierd.host.Units.PAGE;
+
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Random;
+import java.util.stream.IntStream;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.constraints.IntRange;
+import org.junit.jupiter.api.Test;
+import tierd.host.internal.Costs;
+import tierd.policy.internal.Rate;
+
+class MarketTest {
+  private static final Price PRICE = Price.of(Costs.ONE_MISS, 600);
+
+  private static Market.Offer offer(int tier, double rate, long bytes, int tiers) {
+    Market.Offer offer = new Market.Offer(tier << 14, false, Rate.exactly(rate), rate, tiers);
+    offer.bytes = bytes;
+    assertThat(offer.tier).isEqualTo(tier);
+    return offer;
+  }
+
+  private static List<Market.Standing> standings(long... rooms) {
+    List<Market.Standing> standings = new ArrayList<>();
+    for (long room : rooms) {
+      standings.add(new Market.Standing());
+      standings.get(standings.size() - 1).room = room;
+    }
+    return standings;
+  }
+
+  @Property(seed = "1", tries = 300)
+  void nothingIsOverfilledAndOnlyColderMemoryMakesWay(@ForAll @IntRange(max = 1 << 20) int seed) {
+    Random random = new Random(seed);
+    List<Market.Offer> offers =
+        IntStream.range(0, 12)
+            .mapToObj(
+                i ->
+                    offer(
+                        i % 2,
+                        Math.pow(10, 5 * random.nextDouble() - 3),
+                        PAGE * (1 + random.nextInt(999)),
+                        2))
+            .toList();
+    long room = PAGE * random.nextInt(500);
+    new Market(standings(room, GIB), PRICE, 1, GIB).clear(offers);
+    long promoted = offers.stream().mapToLong(offer -> offer.goingTo[0]).sum();
+    long demoted = offers.stream().mapToLong(offer -> offer.goingTo[1]).sum();
+    assertThat(promoted).isBetween(demoted, demoted + room);
+    for (Market.Offer down : offers) {
+      for (Market.Offer up : offers) {
+        assertThat(down.goingTo[1] > 0 && up.goingTo[0] > 0 && up.rate.mean() < down.rate.mean())
+            .isFalse();
+      }
+    }
+  }
+
+  @Test
+  void aNodeInsideItsReserveMakesRoomForThePromotionsToo() {
+    Market.Offer cold = offer(0, 0, 100 * MIB, 2);
+    Market.Offer hot = offer(1, 10, 10 * MIB, 2);
+    new Market(standings(-6 * MIB, GIB), PRICE, 1, GIB).clear(List.of(cold, hot));
+    assertThat(List.of(cold.goingTo[1], hot.goingTo[0])).containsExactly(16 * MIB, 10 * MIB);
+  }
+
+  @Test
+  void memoryInUseLeavesOnlyForADebtThatSaysSo() {
+    Market.Offer spare = offer(0, 0.1, 10 * MIB, 2);
+    Market.Offer used = offer(0, 10, 100 * MIB, 2);
+    List<Market.Standing> standings = standings(0, GIB);
+    standings.get(0).owed = 50 * MIB;
+    standings.get(0).owedInUse = 15 * MIB;
+    new Market(standings, PRICE, 1, GIB).clear(List.of(used, spare));
+    assertThat(List.of(spare.goingTo[1], used.goingTo[1])).containsExactly(10 * MIB, 5 * MIB);
+  }
+
+  @Test
+  void idleMemoryPassesOverOtherSocketsDramToTheNearestTierWithRoom() {
+    Market.Offer idle = offer(0, 0, 10 * MIB, 4);
+    List<Market.Standing> standings = standings(0, GIB, 6 * MIB, GIB);
+    standings.get(0).idleWanted = GIB;
+    standings.get(1).fast = true;
+    new Market(standings, PRICE, 1, GIB).clear(List.of(idle));
+    assertThat(idle.goingTo).containsExactly(0, 0, 6 * MIB, 4 * MIB);
+  }
+}
