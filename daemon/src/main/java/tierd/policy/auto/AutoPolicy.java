@@ -272,9 +272,13 @@ public final class AutoPolicy implements Policy {
   private double plan(Price price, long now) {
     plannedAt = now;
     plannedFor = circumstances();
-    // While a search goes on, memory that is colder than an average slow page can wait.
-    double leastRate = isLarge() ? observer.estimate().meanSlowRate() / 2 : 0;
-    return context.tiers().count() < 2 ? 0 : planner.plan(price, inUseRate(price), leastRate, now);
+    Planner.Search search =
+        isLarge()
+            ? new Planner.Search(
+                observer.estimate().meanSlowRate() / Price.MARGIN,
+                Math.max(inUseRate(price), 2 * observer.timing().marginalRate()))
+            : Planner.Search.NONE;
+    return context.tiers().count() < 2 ? 0 : planner.plan(price, inUseRate(price), search, now);
   }
 
   /** Returns a figure that changes whenever room or debts do. */

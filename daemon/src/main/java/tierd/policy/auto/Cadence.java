@@ -116,6 +116,9 @@ final class Cadence {
           ? Depth.PATIENT
           : Depth.BRIEF;
     }
+    if (context.hasTarget()) {
+      return Depth.FULL;
+    }
     // Where the marginal pages are visited many times between looks, a gap says nothing of them.
     boolean gapTells = observer.timing().bestNanos(false) > rest / 2;
     boolean unchanged = observer.looks() > 0 && !isChanged(false) && !hasGrown();

@@ -73,6 +73,7 @@ final class Market {
   private long promotable;
   private long demotable;
   private double gain;
+  private double firstTierRate = Double.POSITIVE_INFINITY;
 
   /** At most {@code mostBytes} move each way. */
   Market(List<Standing> standings, Price price, double inUseRate, long mostBytes) {
@@ -88,6 +89,11 @@ final class Market {
     return gain;
   }
 
+  /** Keeps memory that is busier than this from being promoted to any tier but the first. */
+  void holdBack(double rate) {
+    firstTierRate = rate;
+  }
+
   void clear(Collection<Offer> offers) {
     for (int tier = 0; tier < standings.size() - 1; tier++) {
       int here = tier;
@@ -99,6 +105,7 @@ final class Market {
       payDebts(standings.get(tier), victims);
       offers.stream()
           .filter(offer -> offer.tier > here && price.paysToFill(offer.rate, offer.huge))
+          .filter(offer -> here == 0 || offer.rate.lower() <= firstTierRate)
           .sorted(Comparator.comparingDouble(offer -> -offer.rate.lower()))
           .forEachOrdered(candidate -> promote(candidate, here, victims));
     }

@@ -37,12 +37,20 @@ final class Planner {
   /** A plan holds what can be moved in so many seconds. */
   private static final int PLANNED_SECONDS = 4;
 
-  /** A unit that more of its windows find visited is in use just now, and not only swept. */
-  private static final double BUSY = 0.75;
-
   private static final int FORECAST = 1 << 24;
   private static final int BORN = 1 << 25;
   private static final int SWEPT = 1 << 26;
+  private static final int SWEPT_AGAIN = 1 << 27;
+
+  /**
+   * What a search through a large group has still to find.
+   *
+   * @param leastRate memory under this is colder than that, and can wait
+   * @param fastRate memory over this will get into the fast tier, so it goes to no other first
+   */
+  record Search(double leastRate, double fastRate) {
+    static final Search NONE = new Search(0, Double.POSITIVE_INFINITY);
+  }
 
   private final PolicyContext context;
   private final Belief belief;
@@ -86,11 +94,8 @@ final class Planner {
     return shortfallBytes;
   }
 
-  /**
-   * Returns the accesses a second that the new plan should make faster. Nothing under {@code
-   * leastRate} is promoted.
-   */
-  double plan(Price price, double inUseRate, double leastRate, long now) {
+  /** Returns the accesses a second that the new plan should make faster. */
+  double plan(Price price, double inUseRate, Search search, long now) {
     this.inUseRate = inUseRate;
     belief.settle();
     fresh.removeIf(
@@ -107,7 +112,7 @@ final class Planner {
         .removeIf(
             offer ->
                 offer.tier > 0
-                    && offer.rate.mean() < leastRate
+                    && offer.rate.mean() < search.leastRate
                     && context.tiers().owedBytes(offer.tier) == 0);
     newbornBytes =
         offers.values().stream()
@@ -118,6 +123,7 @@ final class Planner {
     List<Market.Standing> standings = standings();
     double gain = planPools(price, most, standings.get(0));
     Market market = new Market(standings, price, inUseRate, most);
+    market.holdBack(search.fastRate);
     market.clear(offered(false));
     shortfallBytes = 0;
     for (Market.Offer offer : offered(false)) {
@@ -139,7 +145,7 @@ final class Planner {
   /** Returns the flags by which a unit's lots are told from others of the same cohorts. */
   private int flagsOf(Unit unit, long now) {
     return (lookahead.forecast(unit) > 0 ? FORECAST : 0)
-        | (unit.sweepRate(now) > 0 && unit.activity() < BUSY ? SWEPT : 0)
+        | (unit.isBetweenSweeps(now) ? SWEPT | (unit.sweepRate(now) > 0 ? SWEPT_AGAIN : 0) : 0)
         | (unit.grewSince(now - NEWBORN) ? BORN : 0);
   }
 
@@ -158,16 +164,17 @@ final class Planner {
     Rate rate = price.outlook(belief.rateOf(lot), Belief.usualRateOf(lot));
     double usual = Belief.usualRateOf(lot);
     double forecast = lookahead.forecast(unit);
-    double sweeps = (flags & SWEPT) == 0 ? 0 : unit.sweepRate(now);
-    boolean swept = forecast == 0 && sweeps > 0 && (sweeps > rate.lower() || Cohort.isRising(lot));
+    boolean swept = forecast == 0 && (flags & SWEPT) != 0;
+    double sweeps = swept ? unit.sweepRate(now) : 0;
     if (forecast > rate.mean()) {
       rate = Rate.exactly(forecast);
-    } else if (sweeps > rate.lower()) {
-      rate = new Rate(sweeps, Math.max(sweeps, rate.mean()), Math.max(sweeps, rate.upper()));
+    } else if (swept) {
+      double lower = Math.max(sweeps, Math.min(rate.lower(), Unit.MOST_SWEEPS));
+      rate = new Rate(lower, Math.max(sweeps, rate.mean()), Math.max(sweeps, rate.upper()));
     }
     Market.Offer offer =
         new Market.Offer(lot, (flags & BORN) != 0, rate, Math.max(forecast, usual), tierCount());
-    offer.swept = swept;
+    offer.swept = sweeps >= rate.lower() && sweeps > 0;
     return offer;
   }
 

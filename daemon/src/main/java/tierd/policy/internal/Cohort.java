@@ -85,11 +85,6 @@ public final class Cohort {
     return kind(lot).isHuge();
   }
 
-  @SuppressWarnings("EnumOrdinal")
-  public static boolean isRising(int lot) {
-    return (lot >> TREND_SHIFT & 3) == Trend.RISING.ordinal();
-  }
-
   public static boolean isStuck(int lot) {
     return (lot & STUCK) != 0;
   }

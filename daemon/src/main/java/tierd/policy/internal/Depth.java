@@ -5,13 +5,13 @@ import java.util.Arrays;
 /** How much a look spends on each unit of base pages. */
 public enum Depth {
   /** Two windows, and shorter ones to rank the busiest pages. */
-  FULL(2, 1, Integer.MAX_VALUE),
+  FULL(2, 1, 32),
 
   /** One window, where there is more to scan than time for it. */
   BRIEF(1, 1, 32),
 
   /** One long window, where nothing is urgent and a page that it misses is missed for long. */
-  PATIENT(1, 2, 32),
+  PATIENT(1, 1.75, 32),
 
   /** None but the gap since the last look, which is all that faint memory has to tell. */
   GAP(0, 0, 2);

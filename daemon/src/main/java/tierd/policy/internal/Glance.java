@@ -123,7 +123,8 @@ final class Glance {
 
   private void spread(long serial, BitSet taken) {
     int units = belief.index().size();
-    int count = Math.max(FEWEST_PROBES, Math.min(MOST_PROBES, units)) / context.crowding();
+    int count =
+        Math.max(FEWEST_PROBES, Math.min(MOST_PROBES, units)) / Math.max(1, context.crowding() - 1);
     // By the golden ratio, successive glances fall between each other's places.
     double offset = serial * 0.6180339887498949 % 1;
     for (int i = 0, last = -1; i < count && units > 0; i++) {
@@ -196,7 +197,7 @@ final class Glance {
     Unit unit = belief.unit(probe.number);
     return PageState.has(state, PageState.ACCESSED)
         && !timing.isPeriodic()
-        && (unit == null || unit.expectedVisits(PageBelief.window(1)) < UNLIKELY);
+        && (unit == null || unit.resting);
   }
 
   private void noteVisit(Probe probe, int state) {

@@ -1,6 +1,7 @@
 package tierd.policy.internal;
 
 import static tierd.host.Units.HUGE_PAGE;
+import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.PAGE;
 import static tierd.host.Units.SECOND;
 
@@ -14,6 +15,11 @@ public final class Unit {
 
   static final long NEVER = Long.MIN_VALUE;
   private static final long SAME_SWEEP = 5 * SECOND;
+
+  /** The most sweeps a second that are told apart. */
+  public static final double MOST_SWEEPS = (double) SECOND / SAME_SWEEP;
+
+  private static final long PASSING = 300 * MILLISECOND;
   private static final long SWEEPS_REMEMBERED = 120 * SECOND;
   private static final int[] NO_LOTS = {};
 
@@ -112,6 +118,11 @@ public final class Unit {
    */
   public double sweepRate(long now) {
     return sweptBefore < now - SWEEPS_REMEMBERED ? 0 : (double) SECOND / (now - sweptBefore);
+  }
+
+  /** Returns whether it has lately been read through, and is at rest again or may be by now. */
+  public boolean isBetweenSweeps(long now) {
+    return (resting || sweptAt > lookedAt - PASSING) && sweptAt > now - SWEEPS_REMEMBERED;
   }
 
   public int lotCount() {

@@ -32,11 +32,8 @@ final class ProgramHost implements Host, Tracker {
   /** What tierd leaves free of the guest's fast node. */
   private static final long RESERVE = 3 * MIB;
 
-  /**
-   * An instruction of tierd's takes up to 8 ns in the guest, against a third of one in {@link
-   * CpuMeter}.
-   */
-  private static final long SLOWNESS = Long.getLong("slow", 16);
+  /** Measured in the guest: a scan takes this much longer there than {@link CpuMeter} says. */
+  private static final long SLOWNESS = 64;
 
   /** Measured in the guest. */
   private static final long MOVE_NANOS = 20 * MICROSECOND;
