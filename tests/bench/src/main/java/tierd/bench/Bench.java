@@ -140,16 +140,16 @@ final class Bench {
     Set<String> commits = new TreeSet<>();
     for (Job job : jobs) {
       Result result = results.get(job.name());
-      if (result == null) {
-        throw new IOException(job.name() + " has not been run");
-      } else if (job.runsTierd()) {
+      if (result != null && job.runsTierd()) {
         examplesByBuild.putIfAbsent(
             result.stamp().substring(result.stamp().indexOf('/')),
             job.name() + " at " + result.commit());
         commits.add(result.commit());
       }
     }
-    if (examplesByBuild.size() > 1) {
+    if (examplesByBuild.isEmpty()) {
+      throw new IOException("nothing has been run with tierd");
+    } else if (examplesByBuild.size() > 1) {
       throw new IOException(
           "these results are of different builds of tierd: "
               + String.join(", ", examplesByBuild.values()));
@@ -178,15 +178,21 @@ final class Bench {
     tables.put("agreement", programs.agreement());
     tables.put("checks", programs.checks());
     StringBuilder failures = new StringBuilder();
+    List<String> notRun = new ArrayList<>();
     for (Job job : jobs) {
-      Result result = requireNonNull(results.get(job.name()));
-      if (!result.table().isEmpty()) {
+      Result result = results.get(job.name());
+      if (result == null) {
+        notRun.add(job.name());
+      } else if (!result.table().isEmpty()) {
         tables.put(job.name(), result.table());
       } else if (!result.failure().isEmpty()) {
         failures.append("- ").append(job.name()).append(": ").append(result.failure()).append('\n');
       }
     }
-    tables.put("failures", failures.isEmpty() ? "None.\n" : failures.toString());
+    if (!notRun.isEmpty()) {
+      failures.append(failures.isEmpty() ? "" : "\n").append("Not run: ").append(String.join(", ", notRun)).append(".\n");
+    }
+    tables.put("missing", failures.isEmpty() ? "Nothing.\n" : failures.toString());
     tables.forEach((name, table) -> page.append("\n## ").append(name).append("\n\n").append(table));
     Files.writeString(checkout.path("docs/results.md"), page);
     System.out.println("bench: wrote docs/results.md");

@@ -7,7 +7,7 @@ import java.util.stream.DoubleStream;
 import java.util.stream.Stream;
 import tierd.text.Text;
 
-/** A table. A figure that is missing shows as a failure, and so does any mean that needs it. */
+/** A table. A figure that is missing shows as missing, and so does any mean that needs it. */
 final class Markdown {
   private final StringBuilder text = new StringBuilder();
 
@@ -30,11 +30,11 @@ final class Markdown {
   }
 
   static String number(double value, int digits) {
-    return Double.isNaN(value) ? "failed" : Text.format("%." + digits + "f", value);
+    return Double.isNaN(value) ? "missing" : Text.format("%." + digits + "f", value);
   }
 
   static String percent(double share) {
-    return Double.isNaN(share) ? "failed" : Text.percent(share);
+    return Double.isNaN(share) ? "missing" : Text.percent(share);
   }
 
   static double geometricMean(DoubleStream values) {

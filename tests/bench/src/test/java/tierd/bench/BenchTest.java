@@ -64,12 +64,15 @@ class BenchTest {
             .map(name -> new Fake(name, name.endsWith("auto"), new AtomicInteger()))
             .toList();
     List<Job> jobs = List.copyOf(fakes);
+    new Bench(checkout, jobs).run(Pattern.compile("auto"));
+    new Bench(checkout, jobs).publish();
+    assertThat(root.resolve("docs/results.md")).content().contains("Not run: redis/2/none, redis/2/kernel.");
     new Bench(checkout, jobs).run(Pattern.compile(""));
     new Bench(checkout, jobs).publish();
     assertThat(root.resolve("docs/results.md"))
         .content()
         .contains("- redis/2/kernel: it hung", "commit " + checkout.commit())
-        .containsPattern("redis, 1:2 .* failed");
+        .containsPattern("redis, 1:2 .* missing");
 
     change(checkout);
     new Bench(checkout, jobs).run(Pattern.compile("redis"));
