@@ -32,6 +32,7 @@ final class CheckConfigCommand extends Subcommand {
     Config config = ConfigReader.read(file);
     Stream.of(
             Patterns.unmatched(config),
+            Patterns.impossibleLabels(config),
             Sandbox.unwritable(config, SystemFiles.LIVE),
             missingModels(config))
         .flatMap(List::stream)

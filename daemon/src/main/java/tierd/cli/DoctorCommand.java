@@ -5,6 +5,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import tierd.doctor.Doctor;
 import tierd.doctor.Finding;
@@ -27,12 +28,14 @@ final class DoctorCommand extends Subcommand {
   @Option(names = "--json", description = "Print JSON.")
   private boolean json;
 
+  @Mixin private HostConfig config = new HostConfig();
+
   @Override
   void run() {
     if (!Files.isDirectory(sysroot)) {
       throw BadInputException.at(sysroot, 0, "no such directory");
     }
-    List<Finding> findings = Doctor.examine(new SystemFiles(sysroot));
+    List<Finding> findings = Doctor.examine(new SystemFiles(sysroot), config.read(sysroot, err()));
     if (json) {
       out().println(Json.write(Map.of("findings", findings)));
     } else {

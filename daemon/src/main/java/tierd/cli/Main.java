@@ -44,7 +44,8 @@ public final class Main {
           ReportCommand.class,
           TrainCommand.class,
           ManualCommand.class,
-          RehearseCommand.class);
+          RehearseCommand.class,
+          CommandLine.HelpCommand.class);
 
   @Option(
       names = {"-v", "--verbose"},
@@ -76,7 +77,11 @@ public final class Main {
     System.setProperty("slf4j.internal.verbosity", "WARN");
     List<Class<?>> named =
         COMMANDS.stream()
-            .filter(type -> arguments.length > 0 && nameOf(type).equals(arguments[0]))
+            .filter(
+                type ->
+                    arguments.length > 0
+                        && nameOf(type).equals(arguments[0])
+                        && type != CommandLine.HelpCommand.class)
             .toList();
     int exitCode = commandLine(named.isEmpty() ? COMMANDS : named).execute(arguments);
     System.out.flush();

@@ -23,6 +23,8 @@ import tierd.host.Selector;
 import tierd.linux.IoErrors;
 import tierd.linux.SystemFiles;
 import tierd.linux.internal.Platform;
+import tierd.linux.internal.SoftDirty;
+import tierd.live.LiveTracker;
 import tierd.live.Trackers;
 import tierd.policy.PolicyType;
 import tierd.recording.Recorder;
@@ -105,13 +107,7 @@ final class RecordCommand extends Subcommand {
             base.migrationRate(),
             List.of(GroupConfig.of(selector, recorder, recorder.resolve(Map.of()))));
     try (InstanceLock lock = InstanceLock.tryAcquire(config.controlSocket());
-        EngineRunner runner =
-            new EngineRunner(
-                config,
-                lock == null
-                    ? Trackers.openBesideDaemon(SystemFiles.LIVE, config)
-                    : Trackers.open(SystemFiles.LIVE, config),
-                true);
+        EngineRunner runner = new EngineRunner(config, openTracker(config, lock != null), true);
         OutputStream out = Files.newOutputStream(output, StandardOpenOption.CREATE_NEW)) {
       RecordingFormat.writeHeader(out);
       Signals.onStop(runner::stop);
@@ -149,6 +145,24 @@ final class RecordCommand extends Subcommand {
                     + ")"));
   }
 
+  private LiveTracker openTracker(Config config, boolean alone) throws IOException {
+    LiveTracker tracker =
+        alone
+            ? Trackers.open(SystemFiles.LIVE, config)
+            : Trackers.openBesideDaemon(SystemFiles.LIVE, config);
+    if (tracker.name().equals("procfs")) {
+      String blindness =
+          SoftDirty.isMissing(SystemFiles.LIVE)
+              ? SoftDirty.MISSING
+              : "procfs cannot see which pages are only read";
+      err()
+          .println(
+              "tierd: warning: " + blindness + "; 'tierd doctor' says how to get a better tracker");
+      err().flush();
+    }
+    return tracker;
+  }
+
   private Selector selector(Config config) {
     if (group == null) {
       return target.selector(config.cgroupRoot());
@@ -167,7 +181,16 @@ final class RecordCommand extends Subcommand {
                                 String.valueOf(group),
                                 config.groups().stream().map(GroupConfig::name).toList())))
             .selector();
-    return new Selector(named.name(), named.cgroups(), 0, false);
+    return new Selector(
+        named.name(),
+        named.cgroups(),
+        0,
+        false,
+        false,
+        named.pods(),
+        named.exclude(),
+        named.podsMayOptOut(),
+        named.limited());
   }
 
   private void save(Queue<RecordingFormat.Frame> frames, OutputStream out) {

@@ -74,16 +74,18 @@ final class ReportCommand extends Subcommand {
         entrant = Entrant.parse("static-best");
       }
       Study study = Study.of(workload, entrant, options.setup(), share, ratio, progress);
+      String doubt = Study.lackOfEvidence(workload, share);
       Files.writeString(
           output,
-          HtmlReport.render(String.valueOf(Path.of(options.source()).getFileName()), study));
+          HtmlReport.render(String.valueOf(Path.of(options.source()).getFileName()), study, doubt));
       out()
           .println(
               Text.printable(
                   "wrote "
                       + output
-                      + "; suggested fast-limit: "
-                      + HtmlReport.suggestedLimit(study)));
+                      + (doubt.isEmpty()
+                          ? "; suggested fast-limit: " + HtmlReport.suggestedLimit(study)
+                          : "; no size is suggested, because " + doubt)));
     }
   }
 }

@@ -94,11 +94,15 @@ final class StatusCommand extends Subcommand {
     }
     return headline(status)
         + "\n\n"
-        + (status.groups().isEmpty()
-            ? "No groups are configured; add one in conf.d and run 'tierd reload'.\n"
-            : table)
+        + (status.groups().isEmpty() ? noGroups(status) : table)
         + (notes.isEmpty()
             ? ""
             : notes.stream().map(Text::printable).collect(Collectors.joining("\n", "\n", "\n")));
+  }
+
+  private static String noGroups(Status status) {
+    return status.notes().stream().anyMatch(note -> note.contains("waiting for a second"))
+        ? "No group is tracked until there is a second memory tier.\n"
+        : "No groups are configured; add one in conf.d and run 'tierd reload'.\n";
   }
 }

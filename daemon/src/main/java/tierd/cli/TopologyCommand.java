@@ -6,7 +6,9 @@ import java.util.Map;
 import java.util.TreeMap;
 import java.util.stream.Collectors;
 import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import tierd.config.Config;
 import tierd.host.Topology;
 import tierd.linux.NumaNode;
 import tierd.linux.NumaNodes;
@@ -28,6 +30,8 @@ final class TopologyCommand extends Subcommand {
   @Option(names = "--json", description = "Print JSON.")
   private boolean json;
 
+  @Mixin private HostConfig hostConfig = new HostConfig();
+
   private record NodeView(int id, int cpus, long memoryBytes, boolean gpu) {}
 
   private record View(
@@ -43,7 +47,9 @@ final class TopologyCommand extends Subcommand {
       throw BadInputException.at(
           sysroot.resolve("sys/devices/system/node"), 0, "there are no NUMA nodes here");
     }
-    Topology topology = Ladders.of(nodes, List.of());
+    Config config = hostConfig.read(sysroot, err());
+    Topology topology = Ladders.configured(nodes, config);
+    List<String> doubts = Ladders.doubts(nodes, config);
     Map<Integer, List<List<Integer>>> ladders = new TreeMap<>();
     topology.ladders().forEach((home, ladder) -> ladders.put(home, ladder.rungs()));
     List<NodeView> views =
@@ -54,9 +60,7 @@ final class TopologyCommand extends Subcommand {
                         node.id(), node.cpus().cardinality(), node.memoryBytes(), node.gpu()))
             .toList();
     if (json) {
-      out()
-          .println(
-              Json.write(new View(ladders, views, topology.hasTiers(), Ladders.doubts(nodes))));
+      out().println(Json.write(new View(ladders, views, topology.hasTiers(), doubts)));
       return;
     }
     Table table = new Table("NODE", "CPUS", "MEMORY", "TIERS FROM HERE, FASTEST FIRST");
@@ -70,7 +74,7 @@ final class TopologyCommand extends Subcommand {
               .collect(Collectors.joining(" > ")));
     }
     out().print(table);
-    for (String doubt : Ladders.doubts(nodes)) {
+    for (String doubt : doubts) {
       out().println("\nWarning: " + doubt + ". Set 'tiers' in the config to correct it.");
     }
     if (!topology.hasTiers()) {

@@ -5,6 +5,7 @@ import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
+import tierd.config.Config;
 import tierd.linux.Capability;
 import tierd.linux.Cgroups;
 import tierd.linux.Errno;
@@ -15,6 +16,7 @@ import tierd.linux.MovePages;
 import tierd.linux.NumaNodes;
 import tierd.linux.SystemFiles;
 import tierd.linux.TierdModule;
+import tierd.linux.internal.SoftDirty;
 import tierd.live.Ladders;
 import tierd.live.Obstacles;
 
@@ -22,6 +24,8 @@ import tierd.live.Obstacles;
 public final class Doctor {
   static final String RELOAD_MODULE =
       "sudo sh -c 'systemctl stop tierd; rmmod tierd; modprobe tierd; systemctl start tierd'";
+
+  static final String UNTIL_BOOT = "  # until the next boot";
 
   private final SystemFiles files;
   private final List<Finding> findings = new ArrayList<>();
@@ -31,12 +35,18 @@ public final class Doctor {
   }
 
   public static List<Finding> examine(SystemFiles files) {
+    return examine(files, Config.DEFAULTS);
+  }
+
+  /** The config's {@code tiers} stand in for the discovered ones. */
+  public static List<Finding> examine(SystemFiles files, Config config) {
     Doctor doctor = new Doctor(files);
-    doctor.findings.addAll(SlowMemory.examine(files));
+    doctor.findings.addAll(SlowMemory.examine(files, config));
     doctor.checkObstacles();
     doctor.checkTrackers();
     doctor.findings.addAll(MemoryKinds.examine(files));
     doctor.checkPermissions();
+    doctor.checkSelinux();
     doctor.checkCgroups();
     doctor.checkRivals();
     return doctor.findings;
@@ -69,16 +79,38 @@ public final class Doctor {
               "damon",
               "another program, DAMON_RECLAIM, DAMON_LRU_SORT or DAMON_STAT has a kdamond, so tierd"
                   + " will not use DAMON",
-              "damo stop; echo 0 >/sys/kernel/mm/damon/admin/kdamonds/nr_kdamonds; echo N | tee"
-                  + " /sys/module/damon_*/parameters/enabled"));
+              Files.exists(files.path("dev/tierd"))
+                  ? ""
+                  : "modprobe tierd  # the module needs no kdamond, so the other program can keep"
+                      + " its own"));
     } else {
       findings.add(Finding.ok("damon", "available"));
     }
-    findings.add(
-        Files.exists(files.path("proc/self/clear_refs"))
-            ? Finding.ok("procfs", "available; it sees writes, and reads only per mapping")
-            : Finding.warn(
-                "procfs", "there is no /proc/self/clear_refs", "mount -t proc proc /proc"));
+    findings.add(checkProcfs());
+  }
+
+  private Finding checkProcfs() {
+    if (!Files.exists(files.path("proc/self/clear_refs"))) {
+      return Finding.warn(
+          "procfs", "there is no /proc/self/clear_refs", "mount -t proc proc /proc");
+    }
+    return SoftDirty.isMissing(files)
+        ? Finding.warn(
+            "procfs",
+            SoftDirty.MISSING,
+            "modprobe tierd  # or use a kernel with CONFIG_MEM_SOFT_DIRTY")
+        : Finding.ok("procfs", "available; it sees writes, and reads only per mapping");
+  }
+
+  private void checkSelinux() {
+    if (files.read("sys/fs/selinux/enforce").equals("1")) {
+      findings.add(
+          Finding.warn(
+              "selinux",
+              "enforcing; tierd ships no policy and has not been tried under one, which may keep it"
+                  + " from /dev/tierd or from other processes",
+              "ausearch -m avc -ts recent -c java  # shows what was denied"));
+    }
   }
 
   private Finding missingModule() {
@@ -172,14 +204,14 @@ public final class Doctor {
             : Finding.warn(
                 "numa-balancing",
                 "on; the kernel will undo tierd's placement",
-                "sysctl kernel.numa_balancing=0"));
+                "sysctl kernel.numa_balancing=0" + UNTIL_BOOT + "; put it in /etc/sysctl.d too"));
     findings.add(
         !List.of("true", "1").contains(files.read("sys/kernel/mm/numa/demotion_enabled"))
             ? Finding.ok("kernel-demotion", "off")
             : Finding.warn(
                 "kernel-demotion",
                 "on; reclaim will demote regardless of fast-min",
-                "echo 0 >/sys/kernel/mm/numa/demotion_enabled"));
+                "echo 0 >/sys/kernel/mm/numa/demotion_enabled" + UNTIL_BOOT));
     boolean numad =
         SystemFiles.list(files.path("proc"), "[0-9]*").stream()
             .anyMatch(process -> SystemFiles.readOrEmpty(process.resolve("comm")).equals("numad"));

@@ -1,5 +1,8 @@
 package tierd.doctor;
 
+import static tierd.host.Units.GIB;
+import static tierd.host.Units.HUGE_PAGE;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
@@ -14,11 +17,15 @@ import tierd.linux.NumaNode;
 import tierd.linux.NumaNodes;
 import tierd.linux.SystemFiles;
 import tierd.linux.TierdModule;
+import tierd.text.Text;
 
 /** Says whether virtual machines, page cache and hugetlb pages can be tiered on this host. */
 final class MemoryKinds {
   /** The room suggested for a pool: 128 MiB, which lets pages swap at the usual rate. */
   private static final int SPARE_PAGES = 64;
+
+  /** More reserved pages than these, 1 GiB, are waited for and not outgrown. */
+  private static final int MOST_COVERED_PAGES = 512;
 
   private final SystemFiles files;
   private final boolean moduleSeesAll;
@@ -41,7 +48,37 @@ final class MemoryKinds {
     if (HugePages.pagesInUse(files) > 0) {
       findings.add(kinds.pools());
     }
+    findings.addAll(kinds.giganticPages());
     return findings;
+  }
+
+  private List<Finding> giganticPages() {
+    List<String> uses = new ArrayList<>();
+    for (NumaNode node : NumaNodes.read(files)) {
+      String pool = "sys/devices/system/node/node" + node.id() + "/hugepages/hugepages-1048576kB/";
+      long used = count(pool + "nr_hugepages") - count(pool + "free_hugepages");
+      if (used > 0) {
+        uses.add(
+            Text.bytes((double) used * GIB)
+                + " of node "
+                + node.id()
+                + "'s "
+                + Text.bytes((double) node.memoryBytes()));
+      }
+    }
+    return uses.isEmpty()
+        ? List.of()
+        : List.of(
+            Finding.warn(
+                "hugetlb",
+                String.join(" and ", uses)
+                    + " are in use as 1 GiB pages, which tierd never moves; give their guests or"
+                    + " programs 2 MiB pages to tier them",
+                ""));
+  }
+
+  private long count(String file) {
+    return KernelText.number(files.read(file), 0);
   }
 
   private static boolean isCurrent(SystemFiles files) {
@@ -55,7 +92,7 @@ final class MemoryKinds {
 
   private Finding guests() {
     if (moduleSeesAll || IdleBitmap.isSupported(files)) {
-      return Finding.ok("kvm", "guests are seen page by page");
+      return Finding.ok("kvm", "guests are seen page by page, unless they are on 1 GiB pages");
     }
     return Kdamond.isSupported(files) && !Kdamond.isHeldByOthers(files)
         ? Finding.ok("kvm", "guests are seen by DAMON's regions")
@@ -76,24 +113,45 @@ final class MemoryKinds {
   }
 
   private Finding pools() {
-    List<Integer> full =
+    List<NumaNode> full =
         NumaNodes.read(files).stream()
-            .filter(node -> node.memoryBytes() > 0)
-            .map(NumaNode::id)
-            .filter(node -> HugePages.poolRoomBytes(files, node) == 0)
+            .filter(
+                node -> node.memoryBytes() > 0 && HugePages.poolRoomBytes(files, node.id()) == 0)
             .toList();
-    return full.isEmpty()
-        ? Finding.ok("hugetlb", "every node's pool has room")
-        : Finding.warn(
-            "hugetlb",
-            "the 2 MiB pools of nodes " + full + " have no unreserved page, so none can move there",
-            full.stream().map(this::enlargement).collect(Collectors.joining("; ")));
+    if (full.isEmpty()) {
+      return Finding.ok("hugetlb", "every node's pool has room");
+    }
+    long reserved = HugePages.reservedPages(files);
+    String fix =
+        reserved > MOST_COVERED_PAGES
+            ? ""
+            : full.stream()
+                .map(node -> enlargement(node, reserved))
+                .filter(command -> !command.isEmpty())
+                .collect(Collectors.joining("; "));
+    return Finding.warn(
+        "hugetlb",
+        "the 2 MiB pools of nodes "
+            + full.stream().map(NumaNode::id).toList()
+            + " have no unreserved page, so none can move there"
+            + (reserved == 0
+                ? ""
+                : "; "
+                    + Text.bytes((double) reserved * HUGE_PAGE)
+                    + " are reserved and untouched, and room comes as they are touched"),
+        fix.isEmpty() ? "" : fix + Doctor.UNTIL_BOOT);
   }
 
-  private String enlargement(int node) {
-    String file = HugePages.poolSizeFile(node);
-    long pages =
-        KernelText.number(files.read(file), 0) + HugePages.reservedPages(files) + SPARE_PAGES;
-    return "echo " + pages + " >/" + file;
+  /** Returns nothing if the node cannot spare the pages. */
+  private String enlargement(NumaNode node, long reserved) {
+    String file = HugePages.poolSizeFile(node.id());
+    long more = reserved - count(file.replace("nr_", "free_")) + SPARE_PAGES;
+    String meminfo = files.read("sys/devices/system/node/node" + node.id() + "/meminfo");
+    long free =
+        meminfo.contains("MemFree")
+            ? KernelText.kilobyteField(meminfo, "MemFree")
+                + KernelText.kilobyteField(meminfo, "Inactive(file)")
+            : node.memoryBytes() - count(file) * HUGE_PAGE;
+    return more * HUGE_PAGE > free ? "" : "echo " + (count(file) + more) + " >/" + file;
   }
 }

@@ -3,11 +3,13 @@ package tierd.doctor;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
+import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import tierd.config.CgroupPatterns;
 import tierd.config.Config;
 import tierd.config.GroupConfig;
+import tierd.host.PodSelector;
 import tierd.linux.CgroupGlob;
 import tierd.linux.Cgroups;
 import tierd.text.Text;
@@ -19,6 +21,10 @@ public final class Patterns {
 
   /** Longer patterns are not compared letter by letter. */
   private static final int LONGEST_COMPARED = 256;
+
+  private static final String LABEL = "\\p{Alnum}([\\w.-]*\\p{Alnum})?";
+  private static final Pattern LABEL_KEY = Pattern.compile("([a-z0-9.-]+/)?" + LABEL);
+  private static final Pattern LABEL_VALUE = Pattern.compile("(" + LABEL + ")?");
 
   private Patterns() {}
 
@@ -35,9 +41,39 @@ public final class Patterns {
         .toList();
   }
 
+  /** Returns a warning for each label that Kubernetes would let no pod have. */
+  public static List<String> impossibleLabels(Config config) {
+    List<String> warnings = new ArrayList<>();
+    for (GroupConfig group : config.groups()) {
+      for (PodSelector pods : group.selector().pods()) {
+        pods.labels()
+            .forEach(
+                (key, value) -> {
+                  if (!LABEL_KEY.matcher(key).matches()
+                      || !LABEL_VALUE
+                          .matcher(value.replaceAll("\\{[^}]*}|\\[[^]]*]|[*?]", "x"))
+                          .matches()) {
+                    warnings.add(
+                        "group "
+                            + Text.quote(group.name())
+                            + ": no pod can have the label "
+                            + Text.quote(key + "=" + value)
+                            + "; a label holds only ASCII letters, digits, '-', '_' and '.', with a"
+                            + " letter or digit at each end. Write several values as '{a,b}'");
+                  }
+                });
+      }
+    }
+    return warnings.stream().limit(MOST_WARNINGS).toList();
+  }
+
   private static Stream<String> warnings(
       GroupConfig group, Cgroups cgroups, List<String> existing) {
     String subject = "group " + Text.quote(group.name()) + ": ";
+    if (group.selector().cgroups().contains("/*")) {
+      // It takes the whole host, and its other patterns only divide what happens to be there.
+      return Stream.empty();
+    }
     // A pod is under one of the kubelet's layouts, never all.
     List<String> ofPods =
         group.selector().cgroups().stream().filter(CgroupPatterns::isOfPods).toList();
@@ -68,7 +104,7 @@ public final class Patterns {
       near.addAll(cgroups.paths(new CgroupGlob("/**/" + name + "[.@-]*")));
     }
     String typed = Text.lower(pattern.replace("*", ""));
-    int slips = Math.max(2, typed.length() / 8);
+    int slips = Math.min(typed.length() / 4, Math.max(2, typed.length() / 8));
     existing.stream()
         .filter(
             path ->
@@ -77,9 +113,10 @@ public final class Patterns {
         .filter(path -> Text.editDistance(typed, Text.lower(path)) <= slips)
         .sorted(Comparator.comparingInt(path -> Text.editDistance(typed, Text.lower(path))))
         .forEach(near::add);
-    return near.isEmpty()
+    return near.stream().allMatch("/"::equals)
         ? ""
         : near.stream()
+            .filter(path -> !path.equals("/"))
             .distinct()
             .limit(MOST_OFFERS)
             .map(path -> "'" + Text.printable(path) + "'")

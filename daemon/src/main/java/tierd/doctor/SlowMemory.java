@@ -4,7 +4,10 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Collectors;
+import tierd.config.Config;
+import tierd.host.Ladder;
 import tierd.host.Topology;
 import tierd.linux.KernelText;
 import tierd.linux.NumaNode;
@@ -22,21 +25,22 @@ final class SlowMemory {
   private final List<NumaNode> nodes;
   private final Topology topology;
 
-  private SlowMemory(SystemFiles files) {
+  private SlowMemory(SystemFiles files, Config config) {
     this.files = files;
     nodes = NumaNodes.read(files);
-    topology = Ladders.of(nodes, List.of());
+    topology = Ladders.configured(nodes, config);
   }
 
-  static List<Finding> examine(SystemFiles files) {
-    SlowMemory memory = new SlowMemory(files);
+  static List<Finding> examine(SystemFiles files, Config config) {
+    SlowMemory memory = new SlowMemory(files, config);
     List<Finding> devices = new ArrayList<>();
     SystemFiles.list(files.path(CXL), "mem[0-9]*")
         .forEach(device -> memory.checkCxl(device, devices));
     SystemFiles.list(files.path("sys/bus/dax/devices"), "dax*")
         .forEach(device -> devices.add(memory.dax(device)));
+    devices.addAll(UnusedMemory.examine(files));
     List<Finding> findings = new ArrayList<>(List.of(memory.tiers(devices)));
-    Ladders.doubts(memory.nodes)
+    Ladders.doubts(memory.nodes, config)
         .forEach(doubt -> findings.add(Finding.warn("tier-order", doubt, memory.orderFix())));
     findings.addAll(devices);
     return findings;
@@ -49,6 +53,14 @@ final class SlowMemory {
             .filter(command -> !command.isEmpty())
             .findFirst()
             .orElse("");
+    String caches = UnusedMemory.memorySideCaches(files, nodes);
+    String cached =
+        caches.isEmpty()
+            ? ""
+            : "; " + caches + ", so the hardware does the tiering (Memory Mode or cache mode)";
+    if (fix.isEmpty() && !caches.isEmpty()) {
+      fix = FIRMWARE_SETUP + "choose App Direct for Optane, or flat mode for HBM or CXL";
+    }
     if (!topology.hasTiers()) {
       if (KernelText.words(files.read("proc/cmdline")).contains("numa=off")) {
         return Finding.fail(
@@ -58,19 +70,37 @@ final class SlowMemory {
       }
       return Finding.fail(
           "tiers",
-          "there is one memory tier, so nothing to tier",
+          "there is one memory tier, so nothing to tier" + cached,
           fix.isEmpty()
               ? "lspci -d ::0502  # no CXL or DAX memory was found; does the host see a device?"
               : fix);
     }
-    String ladder = topology.ladderFrom(0).rungs() + ", fastest first";
+    Map.Entry<Integer, Ladder> shown =
+        topology.ladders().entrySet().stream()
+            .filter(home -> home.getValue().size() > 1)
+            .findFirst()
+            .orElseThrow();
+    String ladder =
+        shown.getValue().rungs()
+            + ", fastest first"
+            + (shown.getKey() == 0 ? "" : " from node " + shown.getKey());
     boolean onlyDram =
         nodes.stream().filter(NumaNode::hasUsableMemory).allMatch(NumaNode::hasCpus)
-            && nodes.stream().mapToInt(NumaNode::kernelTier).distinct().count() == 1;
+            && nodes.stream()
+                    .filter(NumaNode::hasUsableMemory)
+                    .mapToInt(NumaNode::kernelTier)
+                    .distinct()
+                    .count()
+                == 1;
     return onlyDram
         ? Finding.warn(
             "tiers",
-            ladder + "; all of it is DRAM, so tierd can only choose between near and far sockets",
+            ladder
+                + (caches.isEmpty()
+                    ? "; all of it is DRAM"
+                    : cached + ", and there is no slower node")
+                + ", so tierd can only choose between near and far sockets"
+                + (fix.isEmpty() || !caches.isEmpty() ? "" : " until the memory below is in use"),
             fix)
         : Finding.ok("tiers", ladder);
   }
@@ -159,10 +189,65 @@ final class SlowMemory {
       return Finding.warn(
           "dax",
           name + " is a device, not system memory; converting it erases it",
-          "daxctl reconfigure-device --mode=system-ram " + name);
+          conversion(name));
     }
-    return node == null || node.memoryBytes() == 0
-        ? Finding.warn("dax", name + " is not online", "daxctl online-memory " + name)
+    if (node == null || node.memoryBytes() == 0) {
+      return Finding.warn("dax", name + " is not online", "daxctl online-memory " + name);
+    }
+    List<String> states = blockStates(device, node);
+    long online = states.stream().filter("online"::equals).count();
+    return online < states.size()
+        ? Finding.warn(
+            "dax",
+            Text.format(
+                "only %d of %s's %d memory blocks, %s of %s, are online",
+                online,
+                name,
+                states.size(),
+                Text.bytes((double) online * blockBytes()),
+                Text.bytes((double) states.size() * blockBytes())),
+            "daxctl online-memory " + name)
         : Finding.ok("dax", name + " is node " + target);
+  }
+
+  /** daxctl refuses to convert a device while the kernel would bring it online as unmovable. */
+  private String conversion(String name) {
+    String policy = "sys/devices/system/memory/auto_online_blocks";
+    return (List.of("online", "online_kernel").contains(files.read(policy))
+            ? "echo offline >/" + policy + " && "
+            : "")
+        + "daxctl reconfigure-device --mode=system-ram "
+        + name
+        + Doctor.UNTIL_BOOT;
+  }
+
+  private static long hex(String text) {
+    return text.matches("(0x)?\\p{XDigit}{1,15}") ? Long.parseLong(text.replace("0x", ""), 16) : 0;
+  }
+
+  private long blockBytes() {
+    return hex(files.read("sys/devices/system/memory/block_size_bytes"));
+  }
+
+  /**
+   * Returns the states of the node's memory blocks that lie in a device; of all, if only root
+   * knows.
+   */
+  private List<String> blockStates(Path device, NumaNode node) {
+    long start = hex(SystemFiles.readOrEmpty(device.resolve("resource")));
+    long end = start + KernelText.number(SystemFiles.readOrEmpty(device.resolve("size")), 0);
+    return SystemFiles.list(files.path("sys/devices/system/node/node" + node.id()), "memory[0-9]*")
+        .stream()
+        .filter(
+            block -> {
+              long at =
+                  blockBytes()
+                      * KernelText.number(
+                          block.getFileName().toString().substring("memory".length()), 0);
+              return start == 0 || (at >= start && at < end);
+            })
+        .map(block -> SystemFiles.readOrEmpty(block.resolve("state")))
+        .filter(state -> !state.isEmpty())
+        .toList();
   }
 }

@@ -19,7 +19,7 @@ import tierd.linux.NumaNode;
 public final class Ladders {
   public static final String NOTHING_TO_TIER =
       "this host has one memory tier, so there is nothing to tier; try 'tierd simulate --workload"
-          + " hot', 'make demo' for a tiered guest, or 'tierd doctor' if it should have more";
+          + " hot', or 'tierd doctor' if it should have more";
 
   private Ladders() {}
 
@@ -52,6 +52,16 @@ public final class Ladders {
       }
     }
     return new Topology(ladders);
+  }
+
+  /** Says nothing where the config orders the tiers from every node with CPUs. */
+  public static List<String> doubts(List<NumaNode> nodes, Config config) {
+    boolean ordered =
+        !config.tiers().isEmpty()
+            || nodes.stream()
+                .filter(NumaNode::hasCpus)
+                .allMatch(home -> config.tiersByHome().containsKey(home.id()));
+    return ordered ? List.of() : doubts(nodes);
   }
 
   /** Says which nodes' places are guesses, and why. Each is judged from its nearest CPUs. */

@@ -1,5 +1,7 @@
 package tierd.live;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -66,6 +68,7 @@ final class Membership {
   private final Cgroups cgroups;
   private final PodCgroups pods;
   private final Map<String, Roll> rolls = new LinkedHashMap<>();
+  private final Set<String> outdone = new HashSet<>();
   private final List<Claim> claims = new ArrayList<>();
   private final Map<String, Boolean> delegated = new HashMap<>();
 
@@ -106,6 +109,9 @@ final class Membership {
           .forEach(pid -> byPid.computeIfAbsent(pid, first -> new ArrayList<>(1)).add(claim));
     }
     byPid.forEach((pid, rivals) -> roll(winnerAmong(rivals)).pids.add(pid));
+    // A split group's wider pattern is there for what its narrower ones leave.
+    outdone.removeIf(name -> !requireNonNull(rolls.get(name)).pids.isEmpty());
+    rolls.keySet().removeAll(outdone);
   }
 
   private Roll roll(Claim claim) {
@@ -131,7 +137,12 @@ final class Membership {
                 .orElse(unasked)
             : unasked;
     for (Claim loser : rivals) {
-      if (!loser.group().equals(winner.group())) {
+      if (loser.selector().equals(winner.selector())) {
+        if (!loser.group().equals(winner.group())
+            && !loser.group().equals(loser.selector().name())) {
+          outdone.add(loser.group());
+        }
+      } else {
         boolean held =
             !valid.contains(loser) || (loser.asked() && !winner.selector().podsMayOptOut());
         roll(loser)

@@ -1,5 +1,7 @@
 package tierd.live;
 
+import static tierd.host.Units.GIB;
+
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -28,9 +30,18 @@ final class NodeOrder {
   private static final double HBM_MOST_LATENCY = 1.5;
 
   /**
-   * Without figures, it is small and on the package: at 13 on a Xeon Max, where CXL is 14 or more.
+   * Without figures, it is known by being on the package, at 13 on a Xeon Max where CXL is 14 or
+   * more, and by its size: no more than a processor carries, and clearly less than the DDR beside
+   * it.
    */
-  private static final double HBM_LARGEST_SIZE = 0.25;
+  private static final long HBM_MOST_BYTES = 128 * GIB;
+
+  private static final double HBM_LARGEST_SIZE = 0.75;
+
+  /**
+   * Memory that is further away is suspected only if it is small, give or take the kernel's share.
+   */
+  private static final double SUSPECT_SIZE = 0.28;
 
   private static final int HBM_FARTHEST = 13;
 
@@ -59,7 +70,7 @@ final class NodeOrder {
     Map<Integer, Integer> speedClasses = speedClasses();
     Comparator<NumaNode> fasterFirst =
         Comparator.<NumaNode, Boolean>comparing(node -> !isOwnHbm(node))
-            .thenComparingInt(node -> ranked ? node.kernelTier() : 0)
+            .thenComparingInt(this::rankOf)
             .thenComparingInt(node -> speedClasses.getOrDefault(node.id(), 0))
             .thenComparing(node -> !node.hasCpus())
             .thenComparingInt(this::distanceTo);
@@ -84,7 +95,9 @@ final class NodeOrder {
     if (node.hasCpus() || !home.hasUsableMemory()) {
       return false;
     } else if (!hasFigures(node)) {
-      return mayBeHbm(node) && distanceTo(node) <= HBM_FARTHEST;
+      return distanceTo(node) <= HBM_FARTHEST
+          && (mayBeHbm(node)
+              || (node.memoryBytes() <= HBM_MOST_BYTES && isSmall(node, HBM_LARGEST_SIZE)));
     }
     return isMeasuredFromHome(node)
         && home.bandwidth() > 0
@@ -93,7 +106,19 @@ final class NodeOrder {
   }
 
   private boolean mayBeHbm(NumaNode node) {
-    return !isKnownSlower(node) && node.memoryBytes() <= HBM_LARGEST_SIZE * home.memoryBytes();
+    return isSmall(node, SUSPECT_SIZE);
+  }
+
+  private boolean isSmall(NumaNode node, double share) {
+    return !isKnownSlower(node) && node.memoryBytes() <= share * home.memoryBytes();
+  }
+
+  /** The kernel ranks kinds of memory. A faster kind on another socket is no faster from here. */
+  private int rankOf(NumaNode node) {
+    boolean remote = distanceTo(node) >= Sockets.REMOTE && home.hasUsableMemory();
+    return !ranked
+        ? 0
+        : remote ? Math.max(node.kernelTier(), home.kernelTier()) : node.kernelTier();
   }
 
   private boolean isKnownSlower(NumaNode node) {

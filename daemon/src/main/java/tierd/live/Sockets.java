@@ -9,8 +9,8 @@ import tierd.linux.NumaNode;
  * so they count as one. Halves stay apart.
  */
 final class Sockets {
-  /** Firmware puts another socket at twice a node's distance from itself, or more. */
-  private static final int REMOTE = 20;
+  /** Most firmware puts another socket at twice a node's distance from itself, or more. */
+  static final int REMOTE = 20;
 
   private static final int FEWEST_PARTS = 3;
 
@@ -32,6 +32,8 @@ final class Sockets {
   }
 
   private List<NumaNode> near(NumaNode node) {
-    return withCpus.stream().filter(other -> node.distanceTo(other.id()) < REMOTE).toList();
+    return withCpus.stream()
+        .filter(other -> node.distanceTo(other.id()) < REMOTE && other.socket() == node.socket())
+        .toList();
   }
 }

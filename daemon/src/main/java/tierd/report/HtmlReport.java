@@ -34,7 +34,22 @@ public final class HtmlReport {
     return Values.spellSize(Units.alignUp(bytes, bytes > 16 * MIB ? MIB : PAGE));
   }
 
+  private static String advice(Study study) {
+    return Text.format(
+        "<code>fast-limit: %s</code> is %.0f%% of the footprint and serves %s of accesses.%nIt is"
+            + " the least size tried that holds the target of %s.",
+        suggestedLimit(study),
+        100 * study.suggestedRatio(),
+        Text.percent(study.curve().getOrDefault(study.suggestedRatio(), 0.0)),
+        Values.spellPercentage(study.target()));
+  }
+
   public static String render(String source, Study study) throws IOException {
+    return render(source, study, "");
+  }
+
+  /** With a {@code doubt}, the page gives that in place of a size. */
+  public static String render(String source, Study study, String doubt) throws IOException {
     DoubleFunction<String> time = at -> Text.format("%.0f s", at * study.seconds());
     DoubleFunction<String> size = at -> Text.bytes(at * study.bytes());
     DoubleFunction<String> share = at -> Text.format("%.0f%%", 100 * at);
@@ -49,11 +64,11 @@ public final class HtmlReport {
             Map.entry("policy", escape(study.policy())),
             Map.entry("footprint", size.apply(1)),
             Map.entry("duration", time.apply(1)),
-            Map.entry("limit", suggestedLimit(study)),
-            Map.entry("ratio", share.apply(study.suggestedRatio())),
-            Map.entry("target", Values.spellPercentage(study.target())),
             Map.entry(
-                "reached", Text.percent(study.curve().getOrDefault(study.suggestedRatio(), 0.0))),
+                "advice",
+                doubt.isEmpty()
+                    ? advice(study)
+                    : "No size is suggested, because " + escape(doubt) + "."),
             Map.entry("shown", size.apply(study.shownRatio())),
             Map.entry("hottest", Text.format("%.3g", hottest)),
             Map.entry(

@@ -12,6 +12,7 @@ import org.jspecify.annotations.Nullable;
 import tierd.sim.Entrant;
 import tierd.sim.Simulation;
 import tierd.sim.Workload;
+import tierd.text.Text;
 import tierd.text.Values;
 
 /**
@@ -120,6 +121,22 @@ public record Study(
     double movableRatio = (unsettled - SECONDS_TO_DECIDE) * setup.migrationRate() / bytes;
     return movableRatio <= 0
         || (movableRatio < 1 && bestStaticShare(workload, movableRatio, setup) < target);
+  }
+
+  /** Says why an input cannot support a size for a target, or nothing if it can. */
+  public static String lackOfEvidence(Workload workload, double target) {
+    if (workload.demand().until(workload.durationNanos()).stream()
+        .allMatch(part -> part.reads() + part.writes() == 0)) {
+      return "it holds no accesses: either the program was idle, or the tracker could not see them;"
+          + " 'tierd doctor' says which trackers work";
+    }
+    // Samples that fall on new pages would all be slow, whatever was made of the rest.
+    return workload.unseenShare() > Math.max(0.01, 1 - target) / 2
+        ? Text.format(
+            "its samples are too few: %s of them are alone on their page, so about as many accesses"
+                + " go to memory that was never sampled; sample for longer, or use 'tierd record'",
+            Text.percent(workload.unseenShare()))
+        : "";
   }
 
   private static double bestStaticShare(Workload workload, double ratio, Simulation.Setup setup) {

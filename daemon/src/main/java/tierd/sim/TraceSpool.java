@@ -32,6 +32,10 @@ public final class TraceSpool implements Closeable {
   /** Page numbers that follow the order of {@link #chunks}. */
   final BitSet touched = new BitSet();
 
+  /** Kept only if the accesses are a sample of a program's. */
+  final BitSet touchedAgain = new BitSet();
+
+  boolean sampled;
   long accesses;
 
   /** The clock at every {@link #markStride}-th access, thinned out as the trace grows. */
@@ -72,10 +76,18 @@ public final class TraceSpool implements Closeable {
     markCount++;
   }
 
+  /** Says that the accesses are a sample of a program's, and not all of them. */
+  public void markSampled() {
+    sampled = true;
+  }
+
   /** The address is unsigned. */
   public void add(long address, boolean write) throws IOException {
     int page =
         idOf(address >>> 21) * Placement.CHUNK + (int) (address >>> 12 & (Placement.CHUNK - 1));
+    if (sampled && touched.get(page)) {
+      touchedAgain.set(page);
+    }
     touched.set(page);
     buffer.putInt(page << 1 | (write ? 1 : 0));
     accesses++;

@@ -67,6 +67,14 @@ public final class TraceWorkload extends Workload {
     }
   }
 
+  /** By Good and Turing, it is the share of the samples that are alone on their page. */
+  @Override
+  public double unseenShare() {
+    return spool.sampled
+        ? (double) (spool.touched.cardinality() - spool.touchedAgain.cardinality()) / spool.accesses
+        : 0;
+  }
+
   private void addMappings(BitSet touched, int base, boolean adjoinsPrevious) {
     for (int from = touched.nextSetBit(0), to; from >= 0; from = touched.nextSetBit(to)) {
       to = touched.nextClearBit(from);

@@ -38,6 +38,13 @@ public abstract class Workload implements AutoCloseable {
 
   public abstract Demand demand();
 
+  /**
+   * Returns the share of the real program's accesses that go to pages which are not in it at all.
+   */
+  public double unseenShare() {
+    return 0;
+  }
+
   abstract Playback play(Placement placement, long seed);
 
   @Override

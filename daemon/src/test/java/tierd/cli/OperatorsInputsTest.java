@@ -72,9 +72,9 @@ class OperatorsInputsTest {
         "[info] starting\nSB 00401000\nI  00001000,3\n**7** note\nSB 00401004\n M 0000a000,8\n",
         "# captured on: today\n"
             + "  my #1 app  7 [002] 5.000001:   30 cpu/mem-loads,ldlat=30/P:   1000  68100142 |OP"
-            + " LOAD|LVL L1 hit|SNP None  9  4010 f+0x1 (/a)\n"
+            + " LOAD|LVL RAM hit|SNP None  9  4010 f+0x1 (/a)\n"
             + "  my #1 app  7 [002] 5.000002:   30 cpu/mem-stores/P:   a000  5080144 |OP STORE|LVL"
-            + " L1 hit  0  4014 f (/a)\n"
+            + " L1 miss  0  4014 f (/a)\n"
             + "  my #1 app  7 [002] 5.000003:   30 ibs_op//:   0  5080021 |OP N/A|LVL N/A  0  4014"
             + " f (/a)\n"
             + "  my #1 app  7 [002] 5.000003:   30 ibs_op//:   ffff888000001000  5080022 |OP"

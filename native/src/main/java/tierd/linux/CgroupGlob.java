@@ -15,6 +15,8 @@ import java.util.regex.PatternSyntaxException;
 public final class CgroupGlob {
   private static final int MOST_SEARCHED = 8192;
 
+  private static final String ESCAPED_DASH = "\\x2d";
+
   private final List<String> levels;
 
   public CgroupGlob(String pattern) {
@@ -77,6 +79,18 @@ public final class CgroupGlob {
       }
     }
     children.removeIf(child -> !Files.isDirectory(child));
+    if (level.contains("-") && (children.isEmpty() || level.contains("*"))) {
+      children.addAll(withEscapedDashes(parent, level));
+    }
     return children;
+  }
+
+  /** People type a name's dashes as dashes, and so does YAML for a pasted escape. */
+  private static List<Path> withEscapedDashes(Path parent, String level) {
+    String plain = level.replace(ESCAPED_DASH, "-");
+    return SystemFiles.list(parent, "*\\" + ESCAPED_DASH + "*").stream()
+        .filter(child -> isAmong(child.getFileName().toString().replace(ESCAPED_DASH, "-"), plain))
+        .filter(Files::isDirectory)
+        .toList();
   }
 }

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Stream;
 
 /** Finds cgroups and their processes on v2, v1 and hybrid hosts. */
 public record Cgroups(Path mount) {
@@ -52,10 +53,22 @@ public record Cgroups(Path mount) {
   public List<Match> find(CgroupGlob glob) {
     List<Match> matches = new ArrayList<>();
     for (Path root : roots()) {
+      List<Path> strays = null;
       for (Path directory : glob.expand(root)) {
         Set<Integer> pids = new TreeSet<>();
         boolean whole =
             CgroupWalk.visit(directory, MOST_EMPTY, cgroup -> addProcesses(cgroup, pids));
+        String name = String.valueOf(directory.getFileName());
+        if (name.contains("kubepods") && name.endsWith(".slice")) {
+          strays = strays == null ? strayContainers(root) : strays;
+          String stem = name.substring(0, name.length() - ".slice".length());
+          for (Path stray : strays) {
+            String own = stray.getFileName().toString();
+            if (own.startsWith(stem + "-") || own.startsWith(name + ":")) {
+              whole &= CgroupWalk.visit(stray, MOST_EMPTY, cgroup -> addProcesses(cgroup, pids));
+            }
+          }
+        }
         // Processes outside our pid namespace are listed as zero.
         pids.remove(0);
         matches.add(
@@ -67,6 +80,20 @@ public record Cgroups(Path mount) {
       }
     }
     return matches;
+  }
+
+  /**
+   * A runtime that does not use systemd, under a kubelet that does, leaves each pod's slice empty.
+   * It puts the containers beside or below itself, named {@code SLICE:cri-containerd:ID}.
+   */
+  private List<Path> strayContainers(Path root) {
+    return Stream.of(
+            "",
+            "/system.slice",
+            "/*.slice/{containerd,crio,k3s,k3s-agent,rke2-server,rke2-agent}.service")
+        .flatMap(parent -> new CgroupGlob(parent + "/*kubepods*.slice:*:*").expand(root).stream())
+        .filter(stray -> !isDelegated("/" + root.relativize(stray)))
+        .toList();
   }
 
   private static boolean addProcesses(Path cgroup, Set<Integer> pids) {

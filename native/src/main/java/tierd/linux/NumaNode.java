@@ -10,6 +10,7 @@ import java.util.Map;
  * @param initiators the nodes that latency and bandwidth were measured from
  * @param latencyNanos HMAT read latency, or zero if unknown
  * @param bandwidth HMAT read bandwidth in MB/s, or zero if unknown
+ * @param socket the package that its CPUs are in, or -1
  */
 public record NumaNode(
     int id,
@@ -20,8 +21,23 @@ public record NumaNode(
     Map<Integer, Integer> distances,
     BitSet initiators,
     long latencyNanos,
-    long bandwidth) {
+    long bandwidth,
+    int socket) {
   private static final int UNREACHABLE = 255;
+
+  public NumaNode(
+      int id,
+      BitSet cpus,
+      long memoryBytes,
+      boolean gpu,
+      int kernelTier,
+      Map<Integer, Integer> distances,
+      BitSet initiators,
+      long latencyNanos,
+      long bandwidth) {
+    this(
+        id, cpus, memoryBytes, gpu, kernelTier, distances, initiators, latencyNanos, bandwidth, -1);
+  }
 
   public boolean hasCpus() {
     return !cpus.isEmpty();

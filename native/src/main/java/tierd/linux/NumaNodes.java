@@ -38,9 +38,25 @@ public final class NumaNodes {
               distances(files.read(directory + "distance"), online.isEmpty() ? present : online),
               nodeEntries(files.path(access)),
               KernelText.number(files.read(access + "read_latency"), 0),
-              KernelText.number(files.read(access + "read_bandwidth"), 0)));
+              KernelText.number(files.read(access + "read_bandwidth"), 0),
+              socketOf(files, cpus)));
     }
     return nodes;
+  }
+
+  /** A CPU that is offline has no package. */
+  private static int socketOf(SystemFiles files, BitSet cpus) {
+    return cpus.stream()
+        .map(
+            cpu ->
+                (int)
+                    KernelText.number(
+                        files.read(
+                            "sys/devices/system/cpu/cpu" + cpu + "/topology/physical_package_id"),
+                        -1))
+        .filter(socket -> socket >= 0)
+        .findFirst()
+        .orElse(-1);
   }
 
   private static Map<Integer, Integer> distances(String row, BitSet online) {

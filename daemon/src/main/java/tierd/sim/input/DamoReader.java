@@ -1,5 +1,7 @@
 package tierd.sim.input;
 
+import static java.util.Objects.requireNonNull;
+
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
@@ -12,6 +14,8 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
 import tierd.linux.KernelText;
 import tierd.sim.Profile;
 import tierd.text.BadInputException;
@@ -25,6 +29,11 @@ final class DamoReader {
           .streamReadConstraints(
               StreamReadConstraints.builder().maxNestingDepth(32).maxStringLength(4096).build())
           .build();
+
+  private static final Map<String, Double> TIME_UNITS =
+      Map.of("ns", 1.0, "us", 1e3, "ms", 1e6, "s", 1e9, "m", 60e9, "h", 3600e9, "d", 86_400e9);
+  private static final Pattern TIME_PART =
+      Pattern.compile("\\s*(\\d{1,15}(?:\\.\\d{1,9})?)\\s*(ns|us|ms|s|m|h|d)\\b");
 
   private final JsonParser parser;
   private final DamonTimeline timeline;
@@ -116,8 +125,8 @@ final class DamoReader {
     fields(
         name -> {
           switch (name) {
-            case "start_time" -> times[0] = number();
-            case "end_time" -> times[1] = number();
+            case "start_time" -> times[0] = nanos();
+            case "end_time" -> times[1] = nanos();
             case "regions" -> items(() -> regions.add(region(regions.size())));
             default -> {}
           }
@@ -166,11 +175,25 @@ final class DamoReader {
     return found[0] >= 0 ? found[0] : Math.round(found[1] * DEFAULT_SAMPLES / 100.0);
   }
 
+  /** Without {@code --raw_number}, damo writes a time as {@code 3 m 20 s 100 ms}. */
+  private long nanos() throws IOException {
+    String text = parser.getText().replace(",", "");
+    Matcher part = TIME_PART.matcher(text);
+    double nanos = 0;
+    int end = 0;
+    while (part.region(end, text.length()).lookingAt()) {
+      nanos += Double.parseDouble(part.group(1)) * requireNonNull(TIME_UNITS.get(part.group(2)));
+      end = part.end();
+    }
+    return end > 0 && end == text.length() ? Math.round(nanos) : number();
+  }
+
   private long number() throws IOException {
     String digits = parser.getText().replaceAll("[, %]|\\.\\d*", "");
     long value = KernelText.number(digits, -1);
     if (value < 0) {
-      throw error(Text.quote(parser.getText()) + " is not a number");
+      throw error(
+          Text.quote(parser.getText()) + " is not a number; have damo write it with --raw_number");
     }
     return value;
   }

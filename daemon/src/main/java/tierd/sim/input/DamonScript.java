@@ -3,12 +3,14 @@ package tierd.sim.input;
 import static tierd.host.Units.MILLISECOND;
 
 import java.io.IOException;
+import java.math.BigDecimal;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 import tierd.linux.KernelText;
 import tierd.sim.Profile;
 import tierd.text.BadInputException;
@@ -22,6 +24,11 @@ final class DamonScript {
   private static final String EVENT = "damon_aggregated";
   private static final Pattern REGION =
       Pattern.compile("\\s*target_id=(\\d+)\\s+nr_regions=(\\d+)\\s+(\\d+)-(\\d+):\\s+(\\d+).*");
+
+  /** As {@code damo report trace} prints it, with the time in milliseconds. */
+  private static final Pattern TRACED =
+      Pattern.compile("\\s*(\\d{1,12}\\.\\d{1,6})\\s+(\\S+)\\s+(\\S+)\\((.*)\\)\\s*");
+
   private static final Pattern KDAMOND = Pattern.compile("kdamond\\.\\d+");
 
   /** DAMON's default, for a target with only one snapshot. */
@@ -88,16 +95,31 @@ final class DamonScript {
   }
 
   static boolean isRegion(String line) {
-    EventLine event = EventLine.parse(line);
-    return event != null && event.name().endsWith(EVENT);
+    EventLine event = parse(line);
+    return event != null && isOfRegions(event);
+  }
+
+  private static boolean isOfRegions(EventLine event) {
+    return event.name().endsWith(EVENT) || event.name().endsWith("damon_region_aggregated");
+  }
+
+  private static @Nullable EventLine parse(String line) {
+    Matcher traced = TRACED.matcher(line);
+    return traced.matches()
+        ? new EventLine(
+            traced.group(2),
+            new BigDecimal(traced.group(1)).movePointRight(6).longValue(),
+            traced.group(3),
+            traced.group(4))
+        : EventLine.parse(line);
   }
 
   static Profile read(Lines lines, double factor) throws IOException {
     try (DamonTimeline timeline = new DamonTimeline(factor)) {
       DamonScript script = new DamonScript(timeline);
       for (String line = lines.next(); line != null; line = lines.next()) {
-        EventLine event = EventLine.parse(line);
-        if (event != null && event.name().endsWith(EVENT)) {
+        EventLine event = parse(line);
+        if (event != null && isOfRegions(event)) {
           script.add(event);
         } else if (line.contains("target_id=") && event == null) {
           throw new BadInputException(Text.quote(line) + " is not a line of " + EVENT);

@@ -30,8 +30,8 @@ import tierd.text.Text;
 /** Opens any file that the simulator understands, telling the format from the content. */
 public final class Inputs {
   private static final String FORMATS =
-      "a Ramulator, DRAMsim3, DRAMSys, lackey, Pin or 'address R|W' trace, perf script output, a"
-          + " masim config, a damo record or a tierd recording";
+      "a Ramulator, DRAMsim3, DRAMSys, lackey, Pin, drmemtrace or 'address R|W' trace, perf script"
+          + " output, a masim config, a damo record or a tierd recording";
 
   /** A title and a row of headings. */
   private static final int MOST_HEADINGS = 2;
@@ -40,6 +40,13 @@ public final class Inputs {
 
   /** A program's output, before its trace, can start with a bracket too. */
   private static final Pattern JSON_LIST = Pattern.compile("\\s*\\[\\s*([\\[{\\]\"]|$)");
+
+  /**
+   * perf pads a thread's number, and right-aligns each address in 17 places, which no tracer does.
+   */
+  private static final Pattern PERF_COLUMNS =
+      Pattern.compile(
+          " *\\d+(/\\d+)? ?(?=[ \\p{XDigit}]{17}(?: |$)) {2,}\\p{XDigit}*[a-f]\\p{XDigit}*( .*)?");
 
   private static final Pattern MASIM_REGION = Pattern.compile("[^,]+,\\s*\\d+\\s*(,[^,]*)?");
 
@@ -111,6 +118,15 @@ public final class Inputs {
     } else if (LackeyLog.isMostOf(sample)) {
       return readTrace(file, lines, new LackeyLog(), options);
     }
+    PlainAddresses plain = PlainAddresses.of(sample);
+    if (plain != null) {
+      return readTrace(file, lines, plain, options);
+    } else if (start.lines().limit(MOST_HEADINGS + 1).anyMatch(PERF_COLUMNS.asMatchPredicate())) {
+      throw new BadInputException(
+          "it looks like perf script output whose columns cannot be told apart; print it with '"
+              + PerfSamples.COMMAND
+              + "'");
+    }
     int damaged = 0;
     for (int headings = 0; headings <= MOST_HEADINGS && headings < sample.size(); headings++) {
       String line = sample.get(headings);
@@ -124,6 +140,7 @@ public final class Inputs {
                     fields -> TraceFormat.of(fields) == format && format.showsBareHex(fields));
         return readTrace(file, lines, format.reader(headings, bareHex), options);
       } else if (headings == 0
+          && !line.matches("(?i)[rw]\\s+(0x)?\\p{XDigit}{5,}\\s*,.*")
           && MASIM_REGION.matcher(line.replaceFirst("#.*", "").strip()).matches()) {
         return options.workload(MasimProfile.read(lines, options.rateOr(10e6)));
       } else if (TraceFormat.fields(line).stream()

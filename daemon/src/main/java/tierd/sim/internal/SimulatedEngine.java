@@ -12,6 +12,7 @@ import tierd.engine.Engine;
 import tierd.engine.Learners;
 import tierd.engine.ModelStore;
 import tierd.host.Host;
+import tierd.learn.TensorFlowFiles;
 import tierd.status.Status;
 import tierd.text.BadInputException;
 
@@ -85,7 +86,10 @@ public final class SimulatedEngine implements AutoCloseable {
   /** A result without the model must not pass for one with it. */
   public static void requireModels(List<Status.LearnerStatus> learners) {
     for (Status.LearnerStatus learner : learners) {
-      if (!learner.problem().isEmpty()) {
+      // IDT's shipped weights decide in plain Java, and only its further learning is lost.
+      boolean runsAnyway =
+          learner.model().equals("idt") && learner.problem().equals(TensorFlowFiles.MISSING);
+      if (!learner.problem().isEmpty() && !runsAnyway) {
         throw new BadInputException("the model cannot run: " + learner.problem());
       }
     }

@@ -1,6 +1,5 @@
 package tierd.bench;
 
-import static java.util.Objects.requireNonNull;
 import static tierd.host.Units.SECOND;
 
 import java.io.IOException;
@@ -190,7 +189,11 @@ final class Bench {
       }
     }
     if (!notRun.isEmpty()) {
-      failures.append(failures.isEmpty() ? "" : "\n").append("Not run: ").append(String.join(", ", notRun)).append(".\n");
+      failures
+          .append(failures.isEmpty() ? "" : "\n")
+          .append("Not run: ")
+          .append(String.join(", ", notRun))
+          .append(".\n");
     }
     tables.put("missing", failures.isEmpty() ? "Nothing.\n" : failures.toString());
     tables.forEach((name, table) -> page.append("\n## ").append(name).append("\n\n").append(table));

@@ -66,7 +66,9 @@ class BenchTest {
     List<Job> jobs = List.copyOf(fakes);
     new Bench(checkout, jobs).run(Pattern.compile("auto"));
     new Bench(checkout, jobs).publish();
-    assertThat(root.resolve("docs/results.md")).content().contains("Not run: redis/2/none, redis/2/kernel.");
+    assertThat(root.resolve("docs/results.md"))
+        .content()
+        .contains("Not run: redis/2/none, redis/2/kernel.");
     new Bench(checkout, jobs).run(Pattern.compile(""));
     new Bench(checkout, jobs).publish();
     assertThat(root.resolve("docs/results.md"))
