@@ -41,11 +41,12 @@ class OperatorToolsTest {
             "sysctl kernel.numa_balancing=0",
             "echo 0 >/sys/kernel/mm/numa/demotion_enabled",
             "disable --now numad",
-            "damo stop",
+            "the other program can keep its own",
             "--mode=system-ram dax0.0",
             "online-memory dax1.0",
             "CAP_SYS_PTRACE is missing",
-            "nothing to tier");
+            "nothing to tier")
+        .doesNotContain("damo stop", "nr_kdamonds");
   }
 
   @Test
@@ -62,7 +63,7 @@ class OperatorToolsTest {
     write("proc/vmstat", "numa_huge_pte_updates 0\nnuma_pte_updates 5\n");
     write("proc/sys/kernel/osrelease", "6.1.0-30-amd64\n");
     assertThat(Cli.run("doctor", "--sysroot", root).out())
-        .contains("echo 174 >/" + nodes + "node0/", "none of it counts as room", "marked pages");
+        .contains("echo 164 >/" + nodes + "node0/", "none of it counts as room", "marked pages");
     write("proc/sys/kernel/osrelease", "6.12.3\n");
     assertThat(Cli.run("doctor", "--sysroot", root).out()).doesNotContain("marked pages");
   }

@@ -266,7 +266,8 @@ public final class AutoPolicy implements Policy {
       }
     }
     double saved = gain * price.gapNanos() * price.heatSeconds();
-    cadence.noteDone(isLarge(), seeksHeat, gain, saved > WORTH_A_UNIT * seen.size(), now);
+    cadence.noteDone(
+        isLarge(), seeksHeat, gain, saved > WORTH_A_UNIT * seen.size(), inUseRate(price), now);
   }
 
   private double plan(Price price, long now) {

@@ -185,8 +185,10 @@ final class Cadence {
   /**
    * @param gain the accesses a second that the plan should make faster
    * @param paid whether that is worth more than the look cost
+   * @param inUseRate fainter memory would not repay a swap, so the margin is never below this
    */
-  void noteDone(boolean large, boolean soughtHeat, double gain, boolean paid, long now) {
+  void noteDone(
+      boolean large, boolean soughtHeat, double gain, boolean paid, double inUseRate, long now) {
     Tiers tiers = context.tiers();
     boolean unpayable =
         tiers.owedBytes() + tiers.idleWantedBytes() > 0 && context.plan().bytes(false) < HUGE_PAGE;
@@ -205,8 +207,11 @@ final class Cadence {
             longestRest,
             Math.max(SHORTEST_REST, (now - changedAt) / (paid || isUndecided() ? AGE_DIVISOR : 1)));
     // A long gap finds all but the faintest pages visited, so every other one suits the margin.
-    if (looksSinceChange++ % 2 == 1 && paid) {
-      rest = Math.min(rest, Math.max(TARGET_REST, observer.timing().bestNanos(false)));
+    if (looksSinceChange++ % 2 == 1 && (paid || (!large && slowShare() > NOTABLE_GAIN))) {
+      rest =
+          Math.min(
+              rest,
+              Math.max(TARGET_REST, observer.timing().withLeastMargin(inUseRate).bestNanos(false)));
     }
     rest = context.hasTarget() ? Math.min(rest, TARGET_REST) : rest;
   }

@@ -37,6 +37,11 @@ public record Timing(double marginalRate, double highestRate, long periodNanos) 
     return (long) (BEST_VISITS * SECOND / (marginalRate * (huge ? Unit.PAGES : 1)));
   }
 
+  /** Returns the timing for a margin of at least this rate. */
+  public Timing withLeastMargin(double rate) {
+    return new Timing(Math.max(marginalRate, rate), highestRate, periodNanos);
+  }
+
   public long nanos(boolean huge) {
     return isPeriodic()
         ? periodNanos
