@@ -102,7 +102,7 @@ public final class AutoPolicy implements Policy {
     glanceNanos = params.nanos(SURVEY);
     focusUnits = params.count(FOCUS);
     observer = new Observer(context, context::memory, true);
-    cadence = new Cadence(context, observer, params.nanos(LONGEST_REST));
+    cadence = new Cadence(context, observer, params.nanos(LONGEST_REST), moves);
     bidder = new Bidder(context);
     lookahead = new Lookahead(observer.belief());
     planner = new Planner(context, observer.belief(), lookahead);

@@ -39,6 +39,7 @@ final class Cadence {
   private final PolicyContext context;
   private final Observer observer;
   private final long longestRest;
+  private final boolean moves;
   private long changedAt;
   private long lookedAt;
   private long rest;
@@ -49,10 +50,11 @@ final class Cadence {
   private long debtRest;
   private long debtDueAt = Long.MIN_VALUE;
 
-  Cadence(PolicyContext context, Observer observer, long longestRest) {
+  Cadence(PolicyContext context, Observer observer, long longestRest, boolean moves) {
     this.context = context;
     this.observer = observer;
     this.longestRest = longestRest;
+    this.moves = moves;
   }
 
   /** Returns whether the look that it wants is for more than finding memory to give up. */
@@ -207,7 +209,7 @@ final class Cadence {
             longestRest,
             Math.max(SHORTEST_REST, (now - changedAt) / (paid || isUndecided() ? AGE_DIVISOR : 1)));
     // A long gap finds all but the faintest pages visited, so every other one suits the margin.
-    if (looksSinceChange++ % 2 == 1 && (paid || (!large && slowShare() > NOTABLE_GAIN))) {
+    if (looksSinceChange++ % 2 == 1 && (paid || (moves && !large && slowShare() > NOTABLE_GAIN))) {
       rest =
           Math.min(
               rest,

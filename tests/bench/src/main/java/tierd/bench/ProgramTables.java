@@ -52,14 +52,21 @@ record ProgramTables(Results results) {
         LEAST_LOSS, time(run, Counts.SLOW_NANOS) / bestFixedTime(run, Counts.SLOW_NANOS) - 1);
   }
 
+  /** The best peer is the best of those that have been run. */
   double lossAgainstBestPeer(Case run) {
     return loss(run)
-        / Case.PEERS.stream().mapToDouble(peer -> loss(run.under(peer))).min().orElseThrow();
+        / Case.PEERS.stream()
+            .mapToDouble(peer -> loss(run.under(peer)))
+            .filter(Double::isFinite)
+            .min()
+            .orElse(Double.NaN);
   }
 
-  static double meanOver(ToDoubleFunction<Case> figure) {
+  private static double meanOver(int ratio, ToDoubleFunction<Case> figure) {
     return Markdown.geometricMean(
-        Case.settings().stream().filter(Case::isScarce).mapToDouble(figure));
+        Case.settings().stream()
+            .filter(setting -> setting.isScarce() && setting.ratio() == ratio)
+            .mapToDouble(figure));
   }
 
   String speeds() {
@@ -89,35 +96,49 @@ record ProgramTables(Results results) {
           cells,
           Markdown.number(lossAgainstBestPeer(setting.under(Case.AUTO)), 2));
     }
-    table.row(
-        "geometric mean, without idle memory",
-        "100%",
-        meanSpeeds(Counts.SLOW_NANOS),
-        Markdown.number(meanOver(setting -> lossAgainstBestPeer(setting.under(Case.AUTO))), 2));
+    for (int ratio : Case.RATIOS) {
+      table.row(
+          "geometric mean, 1:" + ratio,
+          "100%",
+          meanSpeeds(ratio, Counts.SLOW_NANOS),
+          Markdown.number(
+              meanOver(ratio, setting -> lossAgainstBestPeer(setting.under(Case.AUTO))), 2));
+    }
     return table.toString();
   }
 
-  private List<String> meanSpeeds(double slowNanos) {
+  private double meanSpeed(int ratio, String contender, double slowNanos) {
+    return meanOver(ratio, setting -> speed(setting.under(contender), slowNanos));
+  }
+
+  private List<String> meanSpeeds(int ratio, double slowNanos) {
     return DoubleStream.concat(
-            DoubleStream.of(meanOver(setting -> bestFixedSpeed(setting, slowNanos))),
-            CONTENDERS.stream()
-                .mapToDouble(name -> meanOver(setting -> speed(setting.under(name), slowNanos))))
+            DoubleStream.of(meanOver(ratio, setting -> bestFixedSpeed(setting, slowNanos))),
+            CONTENDERS.stream().mapToDouble(name -> meanSpeed(ratio, name, slowNanos)))
         .mapToObj(Markdown::percent)
         .toList();
   }
 
+  private String ranking(int ratio, double slowNanos) {
+    return CONTENDERS.stream()
+        .filter(name -> Double.isFinite(meanSpeed(ratio, name, slowNanos)))
+        .sorted(Comparator.comparingDouble(name -> -meanSpeed(ratio, name, slowNanos)))
+        .collect(Collectors.joining(", "));
+  }
+
   String latencies() {
     Markdown table =
-        new Markdown("slow tier's latency", "all-DRAM", "best fixed", CONTENDERS, "ranking");
-    for (double factor : new double[] {1.5, 2, 4}) {
-      double slowNanos = factor * Counts.FAST_NANOS;
-      String ranking =
-          CONTENDERS.stream()
-              .sorted(
-                  Comparator.comparingDouble(
-                      name -> -meanOver(setting -> speed(setting.under(name), slowNanos))))
-              .collect(Collectors.joining(", "));
-      table.row(Values.plain(factor) + " times DRAM's", "100%", meanSpeeds(slowNanos), ranking);
+        new Markdown(
+            "slow tier's latency, fast:slow", "all-DRAM", "best fixed", CONTENDERS, "ranking");
+    for (int ratio : Case.RATIOS) {
+      for (double factor : new double[] {1.5, 2, 4}) {
+        double slowNanos = factor * Counts.FAST_NANOS;
+        table.row(
+            Values.plain(factor) + " times DRAM's, 1:" + ratio,
+            "100%",
+            meanSpeeds(ratio, slowNanos),
+            ranking(ratio, slowNanos));
+      }
     }
     return table.toString();
   }
