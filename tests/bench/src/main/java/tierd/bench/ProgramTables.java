@@ -211,11 +211,12 @@ record ProgramTables(Results results) {
       double gauge = results.figure(run, Result.GAUGE);
       double error = results.figure(run, Result.GAUGE_ERROR);
       double first = results.figure(run, Result.FIRST_MOVE);
+      String absent = Double.isNaN(results.figure(run, Result.LATE_FAST)) ? "missing" : "none";
       table.row(
           setting.title(),
-          Double.isNaN(first) ? "none" : Markdown.number(first, 2),
+          Double.isNaN(first) ? absent : Markdown.number(first, 2),
           Double.isNaN(gauge)
-              ? "none"
+              ? absent
               : Markdown.percent(gauge)
                   + (Double.isNaN(error) ? "" : " ± " + Markdown.number(100 * error, 1)),
           Markdown.percent(results.figure(run, Result.LATE_FAST)));
