@@ -22,7 +22,7 @@ check: lint unit-test ## The linters and unit tests, which need no guest
 test: check released-check guest-test ## Everything CI runs
 
 unit-test: java-tools
-	scripts/install-packages tmux
+	scripts/install-packages tmux linux-perf
 	$(MAVEN) verify
 	touch build/dist/.built
 

@@ -22,6 +22,8 @@ tests:
       - {series: 'tierd_tiers{instance="bad",host="never-had-one"}', values: 1+0x40}
       - {series: 'tierd_tiers{instance="bad",host="two-sockets"}', values: 4+0x9 2+0x30}
       - {series: 'tierd_tiers{instance="good"}', values: 1 1 2+0x38}
+      - {series: 'tierd_tiers{instance="swaps"}', values: 1+0x40}
+      - {series: 'tierd_group_swapped_bytes{instance="swaps",group="a"}', values: 0+0x40}
       - {series: 'tierd_group_target_applied{instance="bad"}', values: 0+0x40}
       - {series: 'tierd_group_target_applied{instance="good"}', values: 1+0x40}
       - {series: 'tierd_pod_watch_up{instance="bad"}', values: 0+0x40}

@@ -6,6 +6,7 @@ control-socket: /run/tierd/control.sock
 cgroup-root: /sys/fs/cgroup
 tracker: auto                 # module, idle-page, damon, procfs
 tlb-flush: true
+hardware-sampling: auto       # or off
 cpu-budget: 2%                # of one core, for tracking and deciding
 learning-budget: 5%           # of one core, for the models of idt, smarts and transmigrator
 migration-rate: 200MiB/s      # each way

@@ -22,7 +22,7 @@ module:
   # Use the module of the node's tierd-dkms package. Only a privileged container can open its device.
   enabled: false
 
-# tierd stays unready on a node with one memory tier, so label the nodes that have more.
+# tierd stays unready on a node with one memory tier, unless a group uses swap, so label the nodes that it is for.
 nodeSelector:
   tierd/enabled: "true"
 affinity: {}

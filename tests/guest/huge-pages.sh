@@ -11,6 +11,7 @@ huge_mib_is() {
 
 insmod "$TIERD_MODULE"
 echo 'groups: [{name: app, cgroup: /app}, {name: barred, cgroup: /barred, params: {split-huge-pages: false}}]' >tierd.yaml
+echo "$emulated_budget" >>tierd.yaml
 start_tierd --config tierd.yaml
 
 start_workload app --pattern scattered --hot 179
@@ -20,6 +21,7 @@ check "pages that fit in the fast node stay whole" huge_mib_is app '> 600'
 stop_workload app
 
 before=$(vmstat thp_split_page)
+echo "# $before pages have been split, $(vmstat thp_migration_split) of them by the kernel as they moved"
 start_workload app
 within 60 "a wholly hot block is promoted" reports app '.served[0] >= 0.9'
 sleep 10

@@ -36,7 +36,7 @@ within 120 "TensorFlow loads on a read-only root" metric_is learner_up '== 1'
 check "promtool accepts the metrics" promtool check metrics < <(http /metrics)
 # DAMON gives no rates, so the gauge is absent; tests/guest/target.sh scrapes it.
 # The pod is given no API server; ApiPodsTest covers the watch.
-gauged='fast_access_ratio\|fast_needed_bytes\|pod_watch_up'
+gauged='fast_access_ratio\|fast_needed_bytes\|swappable_bytes\|pod_watch_up'
 # shellcheck disable=SC2016 # These are Grafana's variables.
 while read -r query; do
 	wait_for 60 answers "$query" || fail "no data for $query"

@@ -16,10 +16,6 @@ start_tenant() {
 	wait_for 60 grep -qs ready "$2.txt" || fail "the tenant with $2 did not start"
 }
 
-status_says() {
-	tierd status >status.txt && grep -q "$1" status.txt
-}
-
 # serve_neighbour WHEN: one that starts in slow memory, with a file that only it reads. Sets took.
 serve_neighbour() {
 	local started
@@ -55,9 +51,12 @@ mkdir -p /run/frozen
 mount_disk /run/frozen 64M
 mount -t tmpfs files /mnt
 head -c 8M /dev/zero | tee /mnt/secret >/mnt/read
+# A held lock stops the host's one kdamond, so DAMON is taken as by default, with procfs to fall back on.
+tracker=${TRACKER:-module}
+tracker=${tracker/damon/auto}
 cat >tierd.yaml <<YAML
 $emulated_budget
-tracker: ${TRACKER:-module}
+tracker: $tracker
 groups:
   - {name: good, cgroup: /good}
   - {name: sharers, cgroup: /sharers}
@@ -65,6 +64,7 @@ groups:
   - {name: bad, cgroup: /bad/*, split: true}
 YAML
 start_tierd --config tierd.yaml
+check "the tracker is ${TRACKER:-module}" status_says "tracker ${TRACKER:-module},"
 serve_neighbour alone
 usual=$took
 
@@ -80,11 +80,13 @@ row bad/path path-descriptor /mnt/secret
 wrapper='numactl --preferred 1' start_workload sharers --sharers 2 --thp off --size 32 --hot 8 --hot-share 1 --rate 5000
 [[ -n ${TRACKER:-} ]] || within 40 "a neighbour's shared memory is promoted" reports sharers '.served[0] >= 0.9'
 [[ -n ${ONE_BY_ONE:-} ]] || serve_as_usual "beside all of them"
+within 10 "its group is counted" metric_is 'group_memory_bytes.*/bad/path' '> 0'
 check "a file that is held without the right to read it is not claimed" metric_is 'group_memory_bytes.*/bad/path' '< 4e6'
 within 40 "a process in no group that is too large is named" status_says "^process ${tenant_pids[long-paths]} is skipped: it has over"
 
 fsfreeze --unfreeze /run/frozen
 within 20 "a process that answers again is no longer skipped" not status_says "${tenant_pids[held-lock]} 'tenant' is skipped"
+[[ ${TRACKER:-} != damon ]] || within 10 "the stuck kdamond is removed" grep -qx 0 /sys/kernel/mm/damon/admin/kdamonds/nr_kdamonds
 kill "${tenant_pids[@]}"
 stop_workload sharers
 stop_tierd

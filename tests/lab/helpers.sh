@@ -32,8 +32,9 @@ show_state() {
 		[[ ! -f $name.json ]] || echo "# $name: $(tail -n 1 "$name.json")"
 	done
 	http /metrics | tee metrics.txt |
-		grep -E '^tierd_(tracking|migra|refused|node_|group_(braked|memory|fast_access|fast_needed)|auto_ex|idt_act)' |
-		grep -v ' 0.0$' | head -n 40 | sed 's/^/# /'
+		grep -E '^tierd_(tracking|migra|refused|node_|group_(braked|memory|fast_access|fast_needed|swap)|auto_ex|idt_act)' |
+		grep -v ' 0.0$' | head -n 40 | sed 's/^/# /' || true
+	grep -E '^thp_(split_page|migration_split) ' /proc/vmstat | sed 's/^/# /'
 }
 
 # check DESCRIPTION COMMAND...
@@ -139,6 +140,10 @@ stop_tierd() {
 	kill "$tierd_pid"
 	check "SIGTERM stops tierd with status 0" wait "$tierd_pid"
 	check "tierd logged no internal error" not grep -q 'internal error' tierd.log
+}
+
+status_says() {
+	tierd status >status.txt && grep -q "$1" status.txt
 }
 
 # metric REGEX: the sum of the matching series.

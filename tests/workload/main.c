@@ -37,6 +37,7 @@ static const char usage[] =
 	"  --wait           map the buffer, and first touch it on SIGUSR2\n"
 	"  --file PATH      the buffer is that file, read with pread\n"
 	"  --sharers N      that many processes make them, to shared memory\n"
+	"  --compressible   three quarters of each page are zeros\n"
 	"  --seed N\n"
 	"SIGUSR1 moves the hot set to where node 0 holds the least of it.";
 
@@ -45,7 +46,7 @@ static struct layout layout = {
 };
 static const struct pattern *pattern;
 static double write_share = 0.5, rate = 1e6, duration = 1e9;
-static bool huge = true, guest, balloon, flushes, hugetlb, waits;
+static bool huge = true, guest, balloon, flushes, hugetlb, waits, compressible;
 static const char *file;
 static double hot_at = -1;
 static int worker_cpu = -1, sharers;
@@ -78,7 +79,7 @@ static void parse(int argc, char **argv)
 		{ "seconds", 1, 0, 'd' }, { "seed", 1, 0, 'S' }, { "worker-cpu", 1, 0, 'W' },
 		{ "guest", 0, 0, 'g' }, { "sharers", 1, 0, 'n' }, { "balloon", 0, 0, 'b' },
 		{ "hugetlb", 0, 0, 'T' }, { "file", 1, 0, 'f' }, { "hot-at", 1, 0, 'a' },
-		{ "wait", 0, 0, 'z' }, { "flushes", 0, 0, 'F' }, { 0 },
+		{ "wait", 0, 0, 'z' }, { "flushes", 0, 0, 'F' }, { "compressible", 0, 0, 'C' }, { 0 },
 	};
 
 	pattern = find_pattern("hot");
@@ -103,6 +104,7 @@ static void parse(int argc, char **argv)
 		case 'T': hugetlb = true; break;
 		case 'f': file = optarg; break;
 		case 'a': hot_at = number(); break;
+		case 'C': compressible = true; break;
 		case 'z': waits = true; break;
 		default: errx(2, "%s", usage);
 		}
@@ -193,7 +195,7 @@ static void prepare_memory(void)
 		fflush(stdout);
 		sigwaitinfo(&go, NULL);
 	}
-	fill_memory();
+	fill_memory(compressible);
 }
 
 int main(int argc, char **argv)

@@ -14,9 +14,12 @@
 static uint64_t *words;
 static size_t page_count;
 static uint64_t writes;
+static bool compressible;
 
 static uint64_t initial(size_t word)
 {
+	if (compressible && word % PAGE_WORDS >= PAGE_WORDS / 4)
+		return 0;
 	return (word + 1) * 0x9e3779b97f4a7c15;
 }
 
@@ -36,8 +39,9 @@ void map_memory(size_t pages, bool huge, bool shared, bool hugetlb)
 		err(1, "preparing the buffer");
 }
 
-void fill_memory(void)
+void fill_memory(bool with_zeros)
 {
+	compressible = with_zeros;
 	for (size_t word = 0; word < page_count * PAGE_WORDS; word++)
 		words[word] = initial(word);
 }

@@ -34,7 +34,7 @@ const struct pattern *find_pattern(const char *name);
 
 /* memory.c: the buffer and its self-check. */
 void map_memory(size_t pages, bool huge, bool shared, bool hugetlb);
-void fill_memory(void);
+void fill_memory(bool with_zeros);
 void *page_address(size_t page);
 void touch_page(size_t page, bool write);
 bool memory_is_intact(void);

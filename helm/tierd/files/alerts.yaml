@@ -80,7 +80,7 @@ groups:
           summary: The last reload on {{ $labels.instance }} was refused, and a restart would fail. Run tierd check-config.
       # On two sockets the other's DRAM is a tier too, so a loss shows only against the past.
       - alert: TierdSlowTierMissing
-        expr: tierd_tiers < 2 or tierd_tiers < on (instance) group_left max by (instance) (max_over_time(tierd_tiers[1d]))
+        expr: (tierd_tiers < 2 unless on (instance) tierd_group_swapped_bytes) or tierd_tiers < on (instance) group_left max by (instance) (max_over_time(tierd_tiers[1d]))
         for: 10m
         labels: {severity: critical}
         annotations:

@@ -243,21 +243,22 @@ public final class Account implements Tiers {
     return holding.tier == 0 ? Math.min(room, limit - residentBytes(0)) : room;
   }
 
-  /**
-   * The same as {@link #admissibleBytes}.
-   *
-   * @deprecated huge pages have the same room as others
-   */
-  @Deprecated
-  @SuppressWarnings("InlineMeSuggester")
+  /** Like {@link #admissibleBytes}, for transparent huge pages. */
   public long admissibleHugeBytes(int node) {
-    return admissibleBytes(node);
+    return Math.min(admissibleBytes(node), books.of(node).room() - books.of(node).fragmented());
+  }
+
+  /** Returns how much of {@link #roomBytes} transparent huge pages cannot use. */
+  public long fragmentedBytes(int tier) {
+    long whole =
+        sum(tier, holding -> roomOnceSettled(holding) - books.of(holding.node).fragmented());
+    return Math.max(0, roomBytes(tier) - whole);
   }
 
   /**
    * Does nothing.
    *
-   * @deprecated huge pages have the same room as others
+   * @deprecated {@link #admissibleHugeBytes} needs no warning
    */
   @Deprecated
   public void expectHugePages(int node) {}

@@ -1,5 +1,7 @@
 package tierd.arbiter;
 
+import static tierd.host.Units.HUGE_PAGE;
+import static tierd.host.Units.MIB;
 import static tierd.host.Units.MILLISECOND;
 
 import java.util.Arrays;
@@ -16,6 +18,12 @@ final class NodeBooks {
   private static final long UNREAD = -1;
   private static final long OLD_AFTER = 5 * MILLISECOND;
 
+  /** With more free memory than this, compaction is trusted to make whole blocks. */
+  private static final long LAST_FREE_BYTES = 64 * MIB;
+
+  /** Left for others' allocations while a batch is under way. */
+  private static final long SPARE_BLOCKS = 3 * HUGE_PAGE;
+
   /** One node's figures, in bytes. Its room is read from the host only when it is needed. */
   final class Book {
     long growthReserve;
@@ -26,6 +34,7 @@ final class NodeBooks {
     private @Nullable NodeRoom room;
     private long readAt;
     private long poolRoom = UNREAD;
+    private long fragmented = UNREAD;
 
     private Book(int node) {
       this.node = node;
@@ -35,6 +44,7 @@ final class NodeBooks {
       if (room == null) {
         room = nodes.contains(node) ? host.room(node) : new NodeRoom(0, 0);
         readAt = host.nanos();
+        fragmented = UNREAD;
         poolRoom = UNREAD;
       }
       return room;
@@ -46,6 +56,23 @@ final class NodeBooks {
         poolRoom = nodes.contains(node) && !closed.contains(node) ? host.poolRoomBytes(node) : 0;
       }
       return poolRoom;
+    }
+
+    /**
+     * Returns the part of the room that huge pages cannot use. The kernel splits one that is sent
+     * to a node with no free 2 MiB block.
+     */
+    long fragmented() {
+      long free = read().roomBytes();
+      if (fragmented == UNREAD) {
+        fragmented =
+            Math.max(
+                0,
+                Math.min(
+                    LAST_FREE_BYTES,
+                    Math.max(0, free) - Math.max(0, host.freeHugeBytes(node) - SPARE_BLOCKS)));
+      }
+      return fragmented;
     }
 
     long total() {

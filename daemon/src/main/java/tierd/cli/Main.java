@@ -7,6 +7,7 @@ import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Optional;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
@@ -33,6 +34,9 @@ public final class Main {
           StatusCommand.class,
           TopCommand.class,
           DoctorCommand.class,
+          MeasureCommand.class,
+          SelftestCommand.class,
+          TrialCommand.class,
           ReloadCommand.class,
           ExplainCommand.class,
           PauseCommand.class,
@@ -100,6 +104,9 @@ public final class Main {
     Main main = new Main();
     CommandLine line = new CommandLine(main);
     commands.forEach(line::addSubcommand);
+    // What follows the first word of a trial's command is that command's own.
+    Optional.ofNullable(line.getSubcommands().get("trial"))
+        .ifPresent(trial -> trial.setStopAtPositional(true));
     return line.setExpandAtFiles(false)
         .setParameterExceptionHandler(Main::badUsage)
         .setExecutionExceptionHandler(

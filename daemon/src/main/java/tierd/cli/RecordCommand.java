@@ -12,6 +12,7 @@ import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
+import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -32,6 +33,7 @@ import tierd.recording.RecordingFormat;
 import tierd.service.EngineRunner;
 import tierd.service.InstanceLock;
 import tierd.service.Signals;
+import tierd.status.Status;
 import tierd.text.BadInputException;
 import tierd.text.Text;
 import tierd.text.Values;
@@ -106,6 +108,7 @@ final class RecordCommand extends Subcommand {
             budget,
             base.migrationRate(),
             List.of(GroupConfig.of(selector, recorder, recorder.resolve(Map.of()))));
+    Status last;
     try (InstanceLock lock = InstanceLock.tryAcquire(config.controlSocket());
         EngineRunner runner = new EngineRunner(config, openTracker(config, lock != null), true);
         OutputStream out = Files.newOutputStream(output, StandardOpenOption.CREATE_NEW)) {
@@ -115,7 +118,7 @@ final class RecordCommand extends Subcommand {
       long start = System.nanoTime();
       runner.run(
           () -> {
-            save(frames, out);
+            save(frames, runner.trackerName(), out);
             progress.accept(
                 recordedNanos == 0
                     ? "waiting for a process"
@@ -126,12 +129,19 @@ final class RecordCommand extends Subcommand {
               runner.stop();
             }
           });
-      save(frames, out);
+      save(frames, runner.trackerName(), out);
+      last = runner.engine().status();
     }
     if (recordedNanos == 0) {
       Files.delete(output);
       throw new IOException(
-          "nothing was recorded: " + selector.name() + " had no process for long enough");
+          "nothing was recorded: "
+              + selector.name()
+              + " had no process for long enough"
+              + last.groups().stream()
+                  .flatMap(each -> each.notes().stream())
+                  .map(note -> "; " + note)
+                  .collect(Collectors.joining()));
     }
     out()
         .println(
@@ -181,6 +191,11 @@ final class RecordCommand extends Subcommand {
                                 String.valueOf(group),
                                 config.groups().stream().map(GroupConfig::name).toList())))
             .selector();
+    return asOneGroup(named);
+  }
+
+  /** Returns the same processes, unsplit and without their page cache. */
+  static Selector asOneGroup(Selector named) {
     return new Selector(
         named.name(),
         named.cgroups(),
@@ -193,10 +208,10 @@ final class RecordCommand extends Subcommand {
         named.limited());
   }
 
-  private void save(Queue<RecordingFormat.Frame> frames, OutputStream out) {
+  private void save(Queue<RecordingFormat.Frame> frames, String tracker, OutputStream out) {
     try {
       for (RecordingFormat.Frame frame = frames.poll(); frame != null; frame = frames.poll()) {
-        RecordingFormat.write(frame, out);
+        RecordingFormat.write(frame.madeBy(tracker), out);
         recordedNanos += frame.nanos();
       }
     } catch (IOException e) {

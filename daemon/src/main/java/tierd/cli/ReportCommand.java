@@ -1,5 +1,8 @@
 package tierd.cli;
 
+import static tierd.host.Units.MIB;
+import static tierd.host.Units.SECOND;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -12,6 +15,7 @@ import tierd.catalog.Policies;
 import tierd.report.HtmlReport;
 import tierd.report.Study;
 import tierd.sim.Entrant;
+import tierd.sim.Simulation;
 import tierd.sim.Workload;
 import tierd.text.BadInputException;
 import tierd.text.Text;
@@ -22,6 +26,9 @@ import tierd.text.Values;
     description =
         "Write one HTML page on a recording, trace or workload, with a suggested fast-limit.")
 final class ReportCommand extends Subcommand {
+  /** In a shorter input, memory that is in use may happen to have no access. */
+  private static final long SHORTEST_FOR_SWAP = 90 * SECOND;
+
   @Mixin private SimulationOptions options = new SimulationOptions();
 
   @Parameters(paramLabel = "FILE", arity = "0..1", description = "The same as --trace FILE.")
@@ -60,10 +67,10 @@ final class ReportCommand extends Subcommand {
     Entrant entrant = option("--policy", policy, Entrant::parse);
     double share = option("--target", target, Values::share);
     Double ratio = fastRatio == null ? null : option("--fast-ratio", fastRatio, Values::share);
+    Simulation.Setup setup = options.setup(err());
     Progress progress = new Progress(err());
     try (Workload workload = options.open(progress)) {
-      if (Policies.names().contains(entrant.name())
-          && Study.isTooShort(workload, options.setup(), share)) {
+      if (Policies.names().contains(entrant.name()) && Study.isTooShort(workload, setup, share)) {
         err()
             .println(
                 "tierd: warning: the input is too short for a policy to act on, so the report shows"
@@ -73,11 +80,13 @@ final class ReportCommand extends Subcommand {
         err().flush();
         entrant = Entrant.parse("static-best");
       }
-      Study study = Study.of(workload, entrant, options.setup(), share, ratio, progress);
+      Study study = Study.of(workload, entrant, setup, share, ratio, progress);
       String doubt = Study.lackOfEvidence(workload, share);
+      String swap = doubt.isEmpty() ? swapAdvice(workload) : "";
       Files.writeString(
           output,
-          HtmlReport.render(String.valueOf(Path.of(options.source()).getFileName()), study, doubt));
+          HtmlReport.render(
+              String.valueOf(Path.of(options.source()).getFileName()), study, doubt, swap));
       out()
           .println(
               Text.printable(
@@ -85,7 +94,20 @@ final class ReportCommand extends Subcommand {
                       + output
                       + (doubt.isEmpty()
                           ? "; suggested fast-limit: " + HtmlReport.suggestedLimit(study)
-                          : "; no size is suggested, because " + doubt)));
+                          : "; no size is suggested, because " + doubt)
+                      + (swap.isEmpty() ? "" : "; " + swap)));
     }
+  }
+
+  private static String swapAdvice(Workload workload) {
+    long used =
+        workload.demand().until(workload.durationNanos()).stream()
+            .filter(part -> part.accesses() > 0)
+            .mapToLong(part -> part.end() - part.first())
+            .sum();
+    long idle = (workload.pages() - used) * workload.pageBytes();
+    return idle < MIB || workload.durationNanos() < SHORTEST_FOR_SWAP
+        ? ""
+        : Text.bytes((double) idle) + " had no access, so 'swap: true' could save up to that";
   }
 }

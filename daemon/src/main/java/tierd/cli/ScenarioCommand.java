@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.PrintWriter;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.Collectors;
 import tierd.config.Config;
 import tierd.config.Scenario;
 import tierd.config.ScenarioReader;
@@ -63,6 +64,16 @@ record ScenarioCommand(Path file, List<String> given, Simulation.Setup setup) {
     return Text.format(
             "%.0f virtual seconds, in which tracking used %s of a core%n%n",
             result.seconds(), Text.percent(result.trackingCpuSeconds() / result.seconds()))
-        + table;
+        + table
+        + result.groups().stream()
+            .filter(group -> group.swappedBytes() > 0 || group.swapStallShare() > 0)
+            .map(
+                group ->
+                    Text.format(
+                        "%n%s: %s is in swap, and it waited for that %.2f%% of the time%n",
+                        Text.printable(group.name()),
+                        Text.bytes((double) group.swappedBytes()),
+                        100 * group.swapStallShare()))
+            .collect(Collectors.joining());
   }
 }

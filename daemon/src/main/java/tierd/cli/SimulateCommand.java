@@ -63,7 +63,7 @@ final class SimulateCommand extends Subcommand {
   @Override
   void run() throws IOException {
     if (scenario != null) {
-      new ScenarioCommand(scenario, givenOptions(), options.setup()).run(json, out(), err());
+      new ScenarioCommand(scenario, givenOptions(), options.setup(err())).run(json, out(), err());
       return;
     }
     List<Entrant> entrants =
@@ -73,7 +73,7 @@ final class SimulateCommand extends Subcommand {
     if (entrants.isEmpty() || ratios.isEmpty()) {
       throw new BadInputException("--policy and --fast-ratio each need a value");
     }
-    Simulation.Setup setup = options.setup();
+    Simulation.Setup setup = options.setup(err());
     Progress progress = new Progress(err());
     try (Workload workload = options.open(progress)) {
       List<Simulation.Result> results = new ArrayList<>();

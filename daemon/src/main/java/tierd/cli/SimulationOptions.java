@@ -2,12 +2,15 @@ package tierd.cli;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.PrintWriter;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -62,7 +65,10 @@ final class SimulationOptions {
           "Accesses a second for masim and built-in workloads; per page and sample for damo.")
   private @Nullable String rate;
 
-  @Option(names = "--machine", paramLabel = "NAME", description = "cxl (default), nvm or idt.")
+  @Option(
+      names = "--machine",
+      paramLabel = "NAME|FILE",
+      description = "cxl (default), nvm, idt, or the output of 'tierd measure --json'.")
   private String machine = "cxl";
 
   @Option(
@@ -72,6 +78,15 @@ final class SimulationOptions {
           "Replaces the machine's tiers, fastest first; repeat it."
               + " READ_NS[,WRITE_NS[,SIZE[,READ_MJ,WRITE_MJ,STATIC_MW]]]")
   private List<String> tiers = new ArrayList<>();
+
+  @Option(
+      names = "--bandwidth",
+      paramLabel = "RATE",
+      split = ",",
+      description =
+          "Each tier's peak, such as 500GiB/s,50GiB/s, so that load slows it. Default: none, or as"
+              + " measured.")
+  private List<String> bandwidths = new ArrayList<>();
 
   @Option(
       names = "--migration-ns",
@@ -132,22 +147,57 @@ final class SimulationOptions {
         : Inputs.open(Path.of(source), options);
   }
 
-  Simulation.Setup setup() {
-    Machine preset =
-        requireNonNull(
-            Machine.PRESETS.get(
-                Subcommand.option(
-                    "--machine", machine, text -> Values.choice(text, Machine.PRESETS.keySet()))));
+  private Machine namedMachine(PrintWriter err) {
+    boolean isPreset = Machine.PRESETS.containsKey(Text.lower(Values.tidy(machine)));
+    if (isPreset || !(machine.matches(".*[./].*") || Files.exists(Path.of(machine)))) {
+      return requireNonNull(
+          Machine.PRESETS.get(
+              Subcommand.option(
+                  "--machine", machine, text -> Values.choice(text, Machine.PRESETS.keySet()))));
+    }
+    Machine typical = requireNonNull(Machine.PRESETS.get("cxl"));
+    List<Machine.Tier> measured =
+        Measurement.read(Path.of(machine))
+            .tiers(typical, warning -> err.println("tierd: warning: " + warning));
+    err.flush();
+    if (measured.size() > MOST_TIERS) {
+      throw BadInputException.at(
+          machine, 0, "it has more than the limit of " + MOST_TIERS + " tiers");
+    }
+    return new Machine(measured, typical.migrationNanos());
+  }
+
+  private List<Machine.Tier> withBandwidths(List<Machine.Tier> chosen) {
+    if (!bandwidths.isEmpty() && bandwidths.size() != chosen.size()) {
+      throw new BadInputException(
+          "--bandwidth: give one for each of the " + chosen.size() + " tiers");
+    }
+    return bandwidths.isEmpty()
+        ? chosen
+        : IntStream.range(0, chosen.size())
+            .mapToObj(
+                tier ->
+                    chosen
+                        .get(tier)
+                        .withBandwidth(
+                            Subcommand.option(
+                                "--bandwidth", bandwidths.get(tier), ConfigReader::rate)))
+            .toList();
+  }
+
+  Simulation.Setup setup(PrintWriter err) {
+    Machine preset = namedMachine(err);
     if (tiers.size() == 1 || tiers.size() > MOST_TIERS) {
       throw new BadInputException("--tier: give from 2 to " + MOST_TIERS + " of them");
     }
     Machine chosen =
         new Machine(
-            tiers.isEmpty()
-                ? preset.tiers()
-                : tiers.stream()
-                    .map(tier -> Subcommand.option("--tier", tier, SimulationOptions::tier))
-                    .toList(),
+            withBandwidths(
+                tiers.isEmpty()
+                    ? preset.tiers()
+                    : tiers.stream()
+                        .map(tier -> Subcommand.option("--tier", tier, SimulationOptions::tier))
+                        .toList()),
             migrationNanos == null
                 ? preset.migrationNanos()
                 : Subcommand.option(

@@ -1,12 +1,16 @@
 package tierd.cli;
 
+import static tierd.host.Units.MIB;
+
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import tierd.policy.Reading;
 import tierd.status.Status;
 import tierd.text.Table;
 import tierd.text.Text;
@@ -50,6 +54,25 @@ final class StatusCommand extends Subcommand {
     return accesses == null ? "?" : Text.bytes((double) accesses.fastNeededBytes());
   }
 
+  /** Says what swap does for a group, or what it could do for one that is only watched. */
+  static List<String> swap(Status status, Status.GroupStatus group) {
+    double swappable = group.reading("group_swappable_bytes");
+    if (status.dryRun() || group.policy().equals("observe")) {
+      return swappable >= MIB
+          ? List.of("up to " + Text.bytes(swappable) + " is idle enough for swap")
+          : List.of();
+    }
+    double swapped = group.reading("group_swapped_bytes");
+    return Double.isNaN(swapped)
+        ? List.of()
+        : List.of(
+            Text.format(
+                "%s is in swap, which saves %s; it waits for that %.2f%% of the time",
+                Text.bytes(swapped),
+                Text.bytes(group.reading("group_swap_saved_bytes")),
+                100 * group.reading("group_swap_stall_ratio")));
+  }
+
   static String render(Status status) {
     List<String> notes = new ArrayList<>(status.notes());
     for (Status.LearnerStatus learner : status.learners()) {
@@ -90,7 +113,8 @@ final class StatusCommand extends Subcommand {
           Text.bytes((double) group.movedBytes("promote")),
           Text.bytes((double) group.movedBytes("demote")),
           Text.bytes((double) group.failedBytes()));
-      group.notes().forEach(note -> notes.add(group.title() + ": " + note));
+      Stream.concat(swap(status, group).stream(), group.notes().stream())
+          .forEach(note -> notes.add(group.title() + ": " + note));
     }
     return headline(status)
         + "\n\n"
@@ -101,7 +125,7 @@ final class StatusCommand extends Subcommand {
   }
 
   private static String noGroups(Status status) {
-    return status.notes().stream().anyMatch(note -> note.contains("waiting for a second"))
+    return status.readings().contains(Reading.of("waiting_for_tiers", 1))
         ? "No group is tracked until there is a second memory tier.\n"
         : "No groups are configured; add one in conf.d and run 'tierd reload'.\n";
   }

@@ -70,6 +70,7 @@ final class TopView {
               + rate.apply("demote")
               + "   failed "
               + Text.bytes((double) group.failedBytes()));
+      StatusCommand.swap(now, group).forEach(line -> lines.add("  " + line));
     }
     return lines;
   }

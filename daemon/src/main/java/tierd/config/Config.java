@@ -16,6 +16,7 @@ import tierd.text.Values;
  * @param listen {@code host:port}, or {@code off}
  * @param tiers a ladder that overrides discovery, or none
  * @param tiersByHome the same for single home nodes
+ * @param hardwareSampling whether to take samples of misses, where the CPU gives good ones
  */
 public record Config(
     String listen,
@@ -29,7 +30,8 @@ public record Config(
     long migrationRate,
     List<List<Integer>> tiers,
     List<GroupConfig> groups,
-    Map<Integer, List<List<Integer>>> tiersByHome) {
+    Map<Integer, List<List<Integer>>> tiersByHome,
+    boolean hardwareSampling) {
   public static final String DEFAULT_FILE = "/etc/tierd/tierd.yaml";
   public static final String DEFAULT_SOCKET = "/run/tierd/control.sock";
 
@@ -77,6 +79,35 @@ public record Config(
         Map.of());
   }
 
+  public Config(
+      String listen,
+      Path stateDir,
+      Path controlSocket,
+      Path cgroupRoot,
+      String tracker,
+      boolean tlbFlush,
+      double cpuBudget,
+      double learningBudget,
+      long migrationRate,
+      List<List<Integer>> tiers,
+      List<GroupConfig> groups,
+      Map<Integer, List<List<Integer>>> tiersByHome) {
+    this(
+        listen,
+        stateDir,
+        controlSocket,
+        cgroupRoot,
+        tracker,
+        tlbFlush,
+        cpuBudget,
+        learningBudget,
+        migrationRate,
+        tiers,
+        groups,
+        tiersByHome,
+        true);
+  }
+
   public Config withGroups(List<GroupConfig> replacement) {
     return withLoad(cpuBudget, migrationRate, replacement);
   }
@@ -94,7 +125,8 @@ public record Config(
         rate,
         tiers,
         replacement,
-        tiersByHome);
+        tiersByHome,
+        hardwareSampling);
   }
 
   /** Returns the config as a document that reads back as itself. */
@@ -107,6 +139,7 @@ public record Config(
     document.put("cgroup-root", cgroupRoot.toString());
     document.put("tracker", tracker);
     document.put("tlb-flush", tlbFlush);
+    document.put("hardware-sampling", hardwareSampling ? "auto" : "off");
     document.put("cpu-budget", Values.spellPercentage(cpuBudget));
     document.put("learning-budget", Values.spellPercentage(learningBudget));
     document.put("migration-rate", Values.spellSize(migrationRate) + "/s");
@@ -126,6 +159,7 @@ public record Config(
             "cgroup-root",
             "tracker",
             "tlb-flush",
+            "hardware-sampling",
             "learning-budget",
             "tiers")
         .filter(key -> !Objects.equals(before.get(key), after.get(key)))

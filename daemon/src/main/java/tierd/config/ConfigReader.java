@@ -30,6 +30,7 @@ public final class ConfigReader {
           "cgroup-root",
           "tracker",
           "tlb-flush",
+          "hardware-sampling",
           "cpu-budget",
           "learning-budget",
           "migration-rate",
@@ -126,7 +127,15 @@ public final class ConfigReader {
         Setting.get(settings, "migration-rate", ConfigReader::rate, defaults.migrationRate()),
         TiersReader.common(settings.get("tiers")),
         readGroups(cgroupRoot),
-        TiersReader.byHome(settings.get("tiers")));
+        TiersReader.byHome(settings.get("tiers")),
+        Setting.get(
+            settings, "hardware-sampling", ConfigReader::sampling, defaults.hardwareSampling()));
+  }
+
+  /** Tools that rewrite YAML turn {@code off} into {@code false}. */
+  private static boolean sampling(String text) {
+    return !List.of("false", "no").contains(Text.lower(Values.tidy(text)))
+        && Values.choice(text, List.of("auto", "off")).equals("auto");
   }
 
   private List<GroupConfig> readGroups(Path cgroupRoot) {

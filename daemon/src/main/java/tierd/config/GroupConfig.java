@@ -15,6 +15,8 @@ import tierd.text.Values;
  * @param moveOwnSegments whether shared memory may move when only this group maps it
  * @param moveHugetlb whether hugetlb pages may take free pages of other nodes' pools
  * @param slowAccessTarget the share of accesses that may be slow, or zero for no target
+ * @param swap whether cold memory may go to the host's swap
+ * @param swapStallTarget the share of time that the group may wait for swap
  */
 public record GroupConfig(
     Selector selector,
@@ -26,8 +28,37 @@ public record GroupConfig(
     boolean moveShared,
     boolean moveOwnSegments,
     boolean moveHugetlb,
-    double slowAccessTarget) {
+    double slowAccessTarget,
+    boolean swap,
+    double swapStallTarget) {
   public static final int DEFAULT_WEIGHT = 100;
+  static final double DEFAULT_STALL_TARGET = 0.005;
+
+  public GroupConfig(
+      Selector selector,
+      PolicyType policy,
+      Params params,
+      @Nullable FastSize fastLimit,
+      FastSize fastMin,
+      int weight,
+      boolean moveShared,
+      boolean moveOwnSegments,
+      boolean moveHugetlb,
+      double slowAccessTarget) {
+    this(
+        selector,
+        policy,
+        params,
+        fastLimit,
+        fastMin,
+        weight,
+        moveShared,
+        moveOwnSegments,
+        moveHugetlb,
+        slowAccessTarget,
+        false,
+        DEFAULT_STALL_TARGET);
+  }
 
   public GroupConfig(
       Selector selector,
@@ -77,6 +108,10 @@ public record GroupConfig(
     document.put("fast-min", fastMin.spelling());
     if (slowAccessTarget > 0) {
       document.put("slow-access-target", Values.spellPercentage(slowAccessTarget));
+    }
+    if (swap || swapStallTarget != DEFAULT_STALL_TARGET) {
+      document.put("swap", swap);
+      document.put("swap-stall-target", Values.spellPercentage(swapStallTarget));
     }
     document.put("weight", weight);
     document.put("move-shared", moveShared);

@@ -32,6 +32,8 @@ final class GroupReader {
           "fast-limit",
           "fast-min",
           "slow-access-target",
+          "swap",
+          "swap-stall-target",
           "weight",
           "move-shared",
           "move-own-segments",
@@ -39,6 +41,7 @@ final class GroupReader {
           "move-cache");
 
   private static final double LOWEST_TARGET = 0.001;
+  private static final double LOWEST_STALL_TARGET = 0.0001;
   private static final int MAX_NAME = 128;
   private static final int MAX_PATTERNS = 256;
 
@@ -102,7 +105,30 @@ final class GroupReader {
             Values::flag,
             Setting.get(entries, "move-shared", Values::flag, true)),
         Setting.get(entries, "move-hugetlb", Values::flag, true),
-        target);
+        target,
+        Setting.get(entries, "swap", text -> swap(text, policy), false),
+        Setting.get(
+            entries,
+            "swap-stall-target",
+            GroupReader::stallTarget,
+            GroupConfig.DEFAULT_STALL_TARGET));
+  }
+
+  private static boolean swap(String text, PolicyType policy) {
+    boolean swap = Values.flag(text);
+    if (swap && policy.movesMemory() && !policy.weighsMoves()) {
+      throw new BadInputException("policy " + policy.name() + " cannot use swap; choose auto");
+    }
+    return swap;
+  }
+
+  private static double stallTarget(String text) {
+    double share = Values.percentage(text);
+    if (share < LOWEST_STALL_TARGET) {
+      throw new BadInputException(
+          "it must be at least 0.01%; for no stalls at all, set 'swap: false'");
+    }
+    return share;
   }
 
   private static Set<String> patterns(@Nullable Setting setting, Path cgroupRoot) {

@@ -10,6 +10,7 @@ import tierd.text.BadInputException;
  * A host to simulate. Sizes are per socket, and times are nanoseconds from the start.
  *
  * @param config the daemon's settings, with one group for each tenant
+ * @param swapBytes for the whole host
  */
 public record Scenario(
     long duration,
@@ -17,7 +18,18 @@ public record Scenario(
     long fastBytes,
     long slowBytes,
     Config config,
-    List<Tenant> tenants) {
+    List<Tenant> tenants,
+    long swapBytes) {
+  public Scenario(
+      long duration,
+      int sockets,
+      long fastBytes,
+      long slowBytes,
+      Config config,
+      List<Tenant> tenants) {
+    this(duration, sockets, fastBytes, slowBytes, config, tenants, 0);
+  }
+
   /**
    * One entry of {@code groups}.
    *
@@ -52,6 +64,6 @@ public record Scenario(
   }
 
   public Scenario withConfig(Config next) {
-    return new Scenario(duration, sockets, fastBytes, slowBytes, next, tenants);
+    return new Scenario(duration, sockets, fastBytes, slowBytes, next, tenants, swapBytes);
   }
 }

@@ -53,10 +53,14 @@ public final class ScenarioReader {
     Setting.get(entries, "version", ScenarioReader::version, VERSION);
     long duration = required(top, entries, "duration").as(ScenarioReader::duration);
     Setting host = required(top, entries, "host");
-    Map<String, Setting> sizes = host.entries(List.of("sockets", "fast", "slow"));
+    Map<String, Setting> sizes = host.entries(List.of("sockets", "fast", "slow", "swap"));
     int sockets = Setting.get(sizes, "sockets", text -> Values.count(text, 1, MOST_SOCKETS), 1);
     long fast = required(host, sizes, "fast").as(ScenarioReader::nodeSize);
-    long slow = required(host, sizes, "slow").as(ScenarioReader::nodeSize);
+    long swap = Setting.get(sizes, "swap", ScenarioReader::nodeSize, 0L);
+    long slow =
+        swap > 0 && !sizes.containsKey("slow")
+            ? 0
+            : required(host, sizes, "slow").as(ScenarioReader::nodeSize);
     if (fast + slow > MOST_HOST_BYTES / sockets) {
       throw host.error("it is larger than the limit of " + Text.bytes((double) MOST_HOST_BYTES));
     }
@@ -77,7 +81,7 @@ public final class ScenarioReader {
             Setting.get(
                 entries, "migration-rate", ConfigReader::rate, Config.DEFAULTS.migrationRate()),
             List.copyOf(configs));
-    return new Scenario(duration, sockets, fast, slow, config, List.copyOf(tenants));
+    return new Scenario(duration, sockets, fast, slow, config, List.copyOf(tenants), swap);
   }
 
   private static Scenario.Tenant tenant(

@@ -1,11 +1,16 @@
 package tierd.doctor;
 
+import static tierd.host.Units.MIB;
+
 import java.io.IOException;
 import java.nio.file.Files;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
 import tierd.config.Config;
+import tierd.config.GroupConfig;
+import tierd.doctor.internal.Check;
+import tierd.doctor.internal.TrackerCheck;
 import tierd.linux.Capability;
 import tierd.linux.Cgroups;
 import tierd.linux.Errno;
@@ -16,9 +21,12 @@ import tierd.linux.MovePages;
 import tierd.linux.NumaNodes;
 import tierd.linux.SystemFiles;
 import tierd.linux.TierdModule;
+import tierd.linux.internal.SampleEvent;
 import tierd.linux.internal.SoftDirty;
+import tierd.linux.internal.SwapSpace;
 import tierd.live.Ladders;
 import tierd.live.Obstacles;
+import tierd.text.Text;
 
 /** Looks for what would keep tierd from working, or work against it. It changes nothing. */
 public final class Doctor {
@@ -28,9 +36,11 @@ public final class Doctor {
   static final String UNTIL_BOOT = "  # until the next boot";
 
   private final SystemFiles files;
+  private final Config config;
   private final List<Finding> findings = new ArrayList<>();
 
-  private Doctor(SystemFiles files) {
+  private Doctor(SystemFiles files, Config config) {
+    this.config = config;
     this.files = files;
   }
 
@@ -40,8 +50,9 @@ public final class Doctor {
 
   /** The config's {@code tiers} stand in for the discovered ones. */
   public static List<Finding> examine(SystemFiles files, Config config) {
-    Doctor doctor = new Doctor(files);
+    Doctor doctor = new Doctor(files, config);
     doctor.findings.addAll(SlowMemory.examine(files, config));
+    doctor.checkSwap();
     doctor.checkObstacles();
     doctor.checkTrackers();
     doctor.findings.addAll(MemoryKinds.examine(files));
@@ -50,6 +61,34 @@ public final class Doctor {
     doctor.checkCgroups();
     doctor.checkRivals();
     return doctor.findings;
+  }
+
+  private void checkSwap() {
+    SwapSpace space = SwapSpace.read(files);
+    boolean isWanted =
+        config.groups().stream().anyMatch(GroupConfig::swap)
+            || !Ladders.configured(NumaNodes.read(files), config).hasTiers();
+    if (space.totalBytes() > 0) {
+      boolean hasZswap = files.read("sys/module/zswap/parameters/enabled").equals("Y");
+      findings.add(
+          Finding.ok(
+              "swap",
+              Text.bytes((double) space.totalBytes())
+                  + (!space.hasDisk()
+                      ? " of zram"
+                      : hasZswap ? " on disk, behind zswap" : " on disk")));
+    } else if (isWanted && Files.exists(files.path("proc/swaps"))) {
+      long size = KernelText.kilobyteField(files.read("proc/meminfo"), "MemTotal") / 2 / MIB;
+      findings.add(
+          Finding.warn(
+              "swap",
+              "there is none; with some, a group with 'swap: true' saves DRAM on any host",
+              "modprobe zram && disk=$(zramctl --find --size "
+                  + size
+                  + "M) && mkswap $disk && swapon $disk"
+                  + UNTIL_BOOT
+                  + "; systemd-zram-generator makes it last"));
+    }
   }
 
   private void checkObstacles() {
@@ -66,11 +105,12 @@ public final class Doctor {
     if (!Files.exists(files.path("dev/tierd"))) {
       findings.add(missingModule());
     } else {
-      findings.add(checkLoadedModule());
+      findings.add(tried(checkLoadedModule()));
     }
     findings.add(
-        Finding.ok(
-            "idle-page", IdleBitmap.isSupported(files) ? "available" : "not in this kernel"));
+        IdleBitmap.isSupported(files)
+            ? tried(Finding.ok("idle-page", "available"))
+            : Finding.ok("idle-page", "not in this kernel"));
     if (!Kdamond.isSupported(files)) {
       findings.add(Finding.ok("damon", "not in this kernel, or not visible to this user"));
     } else if (Kdamond.isHeldByOthers(files)) {
@@ -86,7 +126,34 @@ public final class Doctor {
     } else {
       findings.add(Finding.ok("damon", "available"));
     }
-    findings.add(checkProcfs());
+    findings.add(tried(checkProcfs()));
+    findings.add(checkSampler());
+  }
+
+  /** DAMON is left to {@code selftest}, since trying it takes the host's only kdamond. */
+  private Finding tried(Finding assumed) {
+    if (!files.equals(SystemFiles.LIVE) || assumed.level() != Finding.Level.OK) {
+      return assumed;
+    }
+    Check check = TrackerCheck.of(assumed.check(), config);
+    return switch (check.result()) {
+      case PASSED -> assumed;
+      case SKIPPED -> Finding.ok(assumed.check(), "present, but not tried: " + check.detail());
+      case FAILED ->
+          Finding.warn(
+              assumed.check(),
+              "it does not work: " + check.detail(),
+              "tierd selftest  # shows which tracker does; set that as 'tracker' in the config");
+    };
+  }
+
+  private Finding checkSampler() {
+    List<String> events = SampleEvent.offered(files).stream().map(SampleEvent::name).toList();
+    return Finding.ok(
+        "sampler",
+        events.isEmpty()
+            ? "this machine shows neither PEBS nor IBS, so tierd goes by accessed bits"
+            : "offered: " + String.join(", ", events) + "; 'tierd selftest' tries them");
   }
 
   private Finding checkProcfs() {

@@ -13,6 +13,7 @@ import tierd.linux.KernelText;
 import tierd.linux.NumaNode;
 import tierd.linux.NumaNodes;
 import tierd.linux.SystemFiles;
+import tierd.linux.internal.SwapSpace;
 import tierd.live.Ladders;
 import tierd.text.Text;
 
@@ -68,9 +69,14 @@ final class SlowMemory {
             "the kernel was started with numa=off, so there is nothing to tier",
             "sed -i 's/numa=off//' /etc/default/grub && update-grub  # then reboot");
       }
+      if (SwapSpace.read(files).totalBytes() > 0) {
+        String onlySwap =
+            "there is one memory tier, so only groups with 'swap: true' save memory" + cached;
+        return fix.isEmpty() ? Finding.ok("tiers", onlySwap) : Finding.warn("tiers", onlySwap, fix);
+      }
       return Finding.fail(
           "tiers",
-          "there is one memory tier, so nothing to tier" + cached,
+          "there is one memory tier and no swap, so nothing to tier" + cached,
           fix.isEmpty()
               ? "lspci -d ::0502  # no CXL or DAX memory was found; does the host see a device?"
               : fix);
@@ -235,13 +241,14 @@ final class SlowMemory {
    */
   private List<String> blockStates(Path device, NumaNode node) {
     long start = hex(SystemFiles.readOrEmpty(device.resolve("resource")));
+    long blockBytes = blockBytes();
     long end = start + KernelText.number(SystemFiles.readOrEmpty(device.resolve("size")), 0);
     return SystemFiles.list(files.path("sys/devices/system/node/node" + node.id()), "memory[0-9]*")
         .stream()
         .filter(
             block -> {
               long at =
-                  blockBytes()
+                  blockBytes
                       * KernelText.number(
                           block.getFileName().toString().substring("memory".length()), 0);
               return start == 0 || (at >= start && at < end);

@@ -62,9 +62,7 @@ final class UnusedMemory {
     for (Path namespace : SystemFiles.list(requireNonNull(region.getParent()), prefix)) {
       String own = Text.printable(namespace.getFileName().toString());
       long size = numberIn(namespace.resolve("size"));
-      boolean isDevice =
-          SystemFiles.readOrEmpty(namespace.resolve("mode")).endsWith("dax")
-              && !SystemFiles.readOrEmpty(namespace.resolve("mode")).equals("fsdax");
+      boolean isDevice = SystemFiles.readOrEmpty(namespace.resolve("mode")).matches("(dev)?dax");
       if (size > 0
           && !isDevice
           && !SystemFiles.readOrEmpty(namespace.resolve("holder")).startsWith("dax")) {

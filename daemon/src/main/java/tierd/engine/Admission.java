@@ -34,7 +34,7 @@ final class Admission {
   private static final long BRAKED_WAIT = 250 * MILLISECOND;
   private static final int THRASH_PENALTY = 15;
   private static final int MOST_CALLS_PER_SECOND = 200;
-  private static final int GUEST_PAGES_PER_SECOND = 5120;
+  static final int GUEST_PAGES_PER_SECOND = 5120;
   static final int GUEST_PAGES_A_BATCH = GUEST_PAGES_PER_SECOND / BATCHES_PER_SECOND;
 
   private final Set<Group> waiting = new LinkedHashSet<>();
@@ -58,11 +58,11 @@ final class Admission {
   }
 
   /** Each call to the kernel drains every CPU's page lists, so batches are few and large. */
-  private static long batchBytes(long rate) {
+  static long batchBytes(long rate) {
     return Math.max(PAGE, Math.min(LARGEST_BATCH, rate / BATCHES_PER_SECOND));
   }
 
-  private static TokenBucket bucket(long rate, long now) {
+  static TokenBucket bucket(long rate, long now) {
     return new TokenBucket((double) rate, 2.0 * batchBytes(rate), now);
   }
 

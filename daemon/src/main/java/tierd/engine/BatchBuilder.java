@@ -25,8 +25,8 @@ final class BatchBuilder implements RunSink {
 
   private static final int MOST_SLICES = 2048;
 
-  /** A group at its minimum may dip by this share of it, to swap cold pages for hot ones. */
-  private static final int SWAP_SLACK_DIVISOR = 32;
+  /** A group at its minimum may dip by this share of it, to exchange cold pages for hot ones. */
+  private static final int EXCHANGE_SLACK_DIVISOR = 32;
 
   private static final long NOT_STOPPED = -1;
 
@@ -78,7 +78,9 @@ final class BatchBuilder implements RunSink {
     this.mostBytes = mostBytes;
     long fastMin = order != null ? 0 : tiers.fastMinBytes();
     long slack =
-        group.plan().queue(true).isEmpty() ? 0 : Math.max(HUGE_PAGE, fastMin / SWAP_SLACK_DIVISOR);
+        group.plan().queue(true).isEmpty()
+            ? 0
+            : Math.max(HUGE_PAGE, fastMin / EXCHANGE_SLACK_DIVISOR);
     aboveFastMin = fastMin == 0 ? Long.MAX_VALUE : tiers.residentBytes(0) - fastMin + slack;
   }
 
@@ -258,6 +260,14 @@ final class BatchBuilder implements RunSink {
     Batch pages = requireNonNull(batch);
     long pageBytes = PageState.pageBytes(state);
     long address = Units.alignUp(start, pageBytes);
+    // A huge page waits for the whole blocks that demotions are about to free.
+    long usable =
+        pageBytes > PAGE
+                && !pages.pooled
+                && promoting
+                && (group.needsWholeBlocks || !group.plan().queue(false).isEmpty())
+            ? Math.min(room, tiers.admissibleHugeBytes(pages.node))
+            : room;
     long most =
         pages.object.runsGuest
             ? Math.min(
@@ -265,11 +275,11 @@ final class BatchBuilder implements RunSink {
                 pages.bytes() + (Admission.GUEST_PAGES_A_BATCH - pages.size()) * pageBytes)
             : mostBytes;
     while (address < end && stoppedAt == NOT_STOPPED) {
-      long fitting = Math.min(room - pages.bytes(), tier == 0 ? aboveFastMin : Long.MAX_VALUE);
+      long fitting = Math.min(usable - pages.bytes(), tier == 0 ? aboveFastMin : Long.MAX_VALUE);
       if (pages.bytes() >= most) {
         stop(address, null);
       } else if (fitting < pageBytes) {
-        stop(address, room - pages.bytes() < pageBytes ? lackOfRoom() : Refusal.FAST_MIN);
+        stop(address, usable - pages.bytes() < pageBytes ? lackOfRoom() : Refusal.FAST_MIN);
       } else {
         long wanted = Math.min(end - address, most - pages.bytes());
         long bytes = Math.min(Units.alignUp(wanted, pageBytes), fitting & -pageBytes);

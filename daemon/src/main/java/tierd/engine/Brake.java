@@ -145,11 +145,11 @@ final class Brake {
     boolean held = credit < Math.max(PAGE, LEAST_BATCH_SECONDS * income);
     heldAt = held ? now : heldAt;
     double affordable = held ? 0 : promoting ? credit : creditForDemotions(credit);
-    // The first half of a swap must not leave fast memory empty.
+    // The first half of an exchange must not leave fast memory empty.
     return Math.max(promoting ? vacated : free, affordable < PAGE ? 0 : (long) affordable);
   }
 
-  /** A swap is paid for whole. */
+  /** An exchange is paid for whole. */
   private double creditForDemotions(double credit) {
     long waiting = group.plan().bytes(true);
     long fitting = Math.max(0, Math.min(waiting, group.account.roomBytes(0)));

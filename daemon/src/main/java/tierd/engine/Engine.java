@@ -6,9 +6,9 @@ import static tierd.host.Units.SECOND;
 
 import java.util.HashMap;
 import java.util.LinkedHashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Queue;
+import java.util.Set;
 import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Future;
@@ -25,6 +25,7 @@ import tierd.engine.internal.Controls;
 import tierd.host.Census;
 import tierd.host.Host;
 import tierd.host.Ladder;
+import tierd.host.internal.Swap;
 import tierd.policy.Learning;
 import tierd.policy.Reading;
 import tierd.schedule.Scheduler;
@@ -47,6 +48,7 @@ public final class Engine implements AutoCloseable {
   private final Scheduler<Group> scheduler;
   private final Mover mover;
   private final Orders orders;
+  private final HostEvidence evidence;
   private final Group.Surroundings surroundings = new Surroundings();
   private final long startedAt;
   private Map<String, Group> groups = Map.of();
@@ -92,6 +94,7 @@ public final class Engine implements AutoCloseable {
     startedAt = host.nanos();
     censusDueAt = startedAt;
     arbiter = new Arbiter(host);
+    evidence = new HostEvidence(host);
     scheduler =
         new Scheduler<>(
             host,
@@ -211,11 +214,23 @@ public final class Engine implements AutoCloseable {
           long cpuBefore = host.cpuNanos();
           Census census =
               host.census(asked.groups().stream().map(GroupConfig::selector).toList(), allowance);
+          Set<String> swapping =
+              asked.groups().stream()
+                  .filter(GroupConfig::swap)
+                  .map(GroupConfig::name)
+                  .collect(Collectors.toSet());
+          Map<String, Swap.Use> uses =
+              host.swap()
+                  .read(
+                      census.groups().stream()
+                          .filter(members -> swapping.contains(members.selector()))
+                          .toList());
           long cpuNanos = host.cpuNanos() - cpuBefore;
           return () -> {
             scheduler.chargeCensus(cpuNanos);
             boolean goesOn = census.unfinished() && allowance.burstNanos() > 0;
             follow(census, asked, now, goesOn);
+            groups.forEach((name, group) -> group.swap.follow(uses.get(name)));
             if (goesOn) {
               censusDueAt = Math.min(censusDueAt, host.nanos() + UNFINISHED_CENSUS_INTERVAL);
             }
@@ -258,7 +273,7 @@ public final class Engine implements AutoCloseable {
     ready = true;
 
     long background = host.tracker().backgroundCpuNanos();
-    scheduler.chargeUpkeep(background - backgroundNanos);
+    scheduler.chargeUpkeep(background - backgroundNanos + evidence.shareSamples(groups.values()));
     backgroundNanos = background;
   }
 
@@ -293,7 +308,8 @@ public final class Engine implements AutoCloseable {
         groups.values().stream().map(Group::status).toList(),
         mover.balancingGuard.isPaused(now),
         Stream.concat(orders.notes().stream(), host.notes().stream()).toList(),
-        List.of(Reading.of("tiers", tiers)));
+        Stream.concat(Stream.of(Reading.of("tiers", tiers)), evidence.readings().stream())
+            .toList());
   }
 
   @Override

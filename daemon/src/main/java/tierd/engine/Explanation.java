@@ -85,6 +85,10 @@ final class Explanation {
           rest - inUse,
           "is idle or nearly so, and costs little there; 'tierd restore' would bring it back");
     }
+    line(
+        text,
+        (double) group.swap.swappedBytes(),
+        "more is in swap, since it was idle; 'tierd restore' would bring it back");
     status
         .notes()
         .forEach(note -> text.append("  note: ").append(Text.printable(note)).append('\n'));

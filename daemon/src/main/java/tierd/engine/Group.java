@@ -2,6 +2,7 @@ package tierd.engine;
 
 import java.util.BitSet;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tierd.arbiter.Account;
@@ -10,7 +11,9 @@ import tierd.host.Census;
 import tierd.host.Host;
 import tierd.host.Ladder;
 import tierd.host.Mapping;
+import tierd.host.ProcessSnapshot;
 import tierd.host.Units;
+import tierd.host.internal.MissSamples;
 import tierd.policy.Bid;
 import tierd.policy.HeatSummary;
 import tierd.policy.Learning;
@@ -20,6 +23,7 @@ import tierd.policy.Policy;
 import tierd.policy.PolicyContext;
 import tierd.policy.Tiers;
 import tierd.policy.internal.GroupFacts;
+import tierd.policy.internal.RecentMisses;
 import tierd.status.Status;
 
 /** A running group: its memory, its policy, and the context through which that sees them. */
@@ -58,6 +62,7 @@ final class Group implements PolicyContext, GroupFacts.Source, AutoCloseable {
 
   final Account account;
   final GroupGauge gauge;
+  final GroupSwap swap;
   final Brake brake = new Brake(this);
   final MoveLedger ledger = new MoveLedger();
 
@@ -66,6 +71,8 @@ final class Group implements PolicyContext, GroupFacts.Source, AutoCloseable {
 
   /** When {@link Admission} may next move pages of its guests. */
   long guestRestsUntil;
+
+  boolean needsWholeBlocks;
 
   private final String name;
   private final Surroundings surroundings;
@@ -90,6 +97,7 @@ final class Group implements PolicyContext, GroupFacts.Source, AutoCloseable {
     this.surroundings = surroundings;
     this.seed = Units.scramble(seed) ^ name.hashCode();
     gauge = new GroupGauge(this, surroundings);
+    swap = new GroupSwap(this, surroundings.host());
     objects = new GroupMemory(surroundings.host().tracker(), gauge.gauge::isObserving);
   }
 
@@ -121,8 +129,10 @@ final class Group implements PolicyContext, GroupFacts.Source, AutoCloseable {
   void forgetPolicy() {
     policy = null;
     policyBids = false;
+    needsWholeBlocks = false;
     account.offerIdle(0, 0);
     brake.reset();
+    swap.proposals().clear();
     plan.clear();
   }
 
@@ -199,9 +209,28 @@ final class Group implements PolicyContext, GroupFacts.Source, AutoCloseable {
     return afresh;
   }
 
+  /** Takes the host's samples of a stretch of time that ends now. */
+  void takeSamples(MissSamples all, Map<Integer, List<MissSamples.Sample>> byPid, long now) {
+    List<RecentMisses.Miss> misses = objects.takeSamples(byPid, account);
+    if (all.isWhole() && objects.canBeSampled()) {
+      gauge.misses.add(misses, all.nanos(), now);
+    }
+  }
+
+  List<ProcessSnapshot.Id> processIds() {
+    return members == null
+        ? List.of()
+        : members.processes().stream().map(ProcessSnapshot::id).filter(id -> !id.isFile()).toList();
+  }
+
+  List<Integer> homeNodes() {
+    return members == null ? List.of() : members.homeNodes();
+  }
+
   @Override
   public void close() {
     plan.clear();
+    swap.proposals().clear();
     memory = new MemoryMap(memory.revision() + 1, List.of());
     objects.close();
   }
@@ -234,7 +263,8 @@ final class Group implements PolicyContext, GroupFacts.Source, AutoCloseable {
   public boolean isBound(MemoryMap.Space space, long address, int tier) {
     MemoryObject object = object(space);
     Mapping mapping = object == null ? null : object.firstMappingEndingAfter(address);
-    if (object == null || mapping == null) {
+    // With one tier, there is nothing that a binding keeps a page from.
+    if (object == null || mapping == null || account.count() < 2) {
       return false;
     }
     BitSet allowed = object.allowedNodes;

@@ -13,11 +13,14 @@ import tierd.gauge.Gauge;
 import tierd.gauge.TargetLimit;
 import tierd.host.Mapping;
 import tierd.host.internal.Costs;
+import tierd.host.internal.Latencies;
 import tierd.policy.MemoryMap;
 import tierd.policy.PolicyContext;
 import tierd.policy.Reading;
 import tierd.policy.internal.Estimate;
 import tierd.policy.internal.GroupFacts;
+import tierd.policy.internal.RecentMisses;
+import tierd.policy.internal.SwapDesk;
 import tierd.status.Status;
 
 /**
@@ -31,12 +34,17 @@ final class GroupGauge implements Gauge.Subject, GroupFacts {
   private static final long LARGE_MAPPING = 16 * MIB;
 
   final Gauge gauge;
+  final RecentMisses misses = new RecentMisses();
 
   private final Group group;
   private final Group.Surroundings surroundings;
   private MemoryMap memory = new MemoryMap(0, List.of());
   private TargetLimit limit = new TargetLimit();
   private @Nullable AccessProfile profile;
+  private Latencies.@Nullable Gap nearestGap;
+
+  /** The gap to the tier that holds most of its slow memory. */
+  private Latencies.@Nullable Gap mainGap;
 
   GroupGauge(Group group, Group.Surroundings surroundings) {
     this.group = group;
@@ -109,11 +117,6 @@ final class GroupGauge implements Gauge.Subject, GroupFacts {
     return group.trackerPeriodNanos() == 0 && group.unseenBytes() == 0;
   }
 
-  @Override
-  public boolean isAboutToMove() {
-    return !group.plan().isEmpty();
-  }
-
   /** Returns whether the policy reports its estimates, so that no gauge need run beside it. */
   boolean isKeptByPolicy() {
     return group.config().policy().weighsMoves() || !group.config().policy().movesMemory();
@@ -121,7 +124,33 @@ final class GroupGauge implements Gauge.Subject, GroupFacts {
 
   @Override
   public Costs costs() {
-    return group.ledger.measured(surroundings.host().costs());
+    Costs costs = group.ledger.measured(surroundings.host().costs());
+    return mainGap == null ? costs : costs.across(mainGap);
+  }
+
+  @Override
+  public Latencies.@Nullable Gap nearestGap() {
+    return nearestGap;
+  }
+
+  @Override
+  public SwapDesk swap() {
+    return group.swap;
+  }
+
+  @Override
+  public RecentMisses recentMisses() {
+    return misses;
+  }
+
+  private void followLatencies() {
+    Latencies latencies = surroundings.host().latencies();
+    int main = 1;
+    for (int tier = 2; tier < group.account.count(); tier++) {
+      main = group.account.residentBytes(tier) > group.account.residentBytes(main) ? tier : main;
+    }
+    nearestGap = latencies.gap(group.homeNodes(), group.account.ladder(), 1);
+    mainGap = latencies.gap(group.homeNodes(), group.account.ladder(), main);
   }
 
   @Override
@@ -145,6 +174,16 @@ final class GroupGauge implements Gauge.Subject, GroupFacts {
   @Override
   public boolean isSomeFastTier(int tier) {
     return group.account.ladder().nodes(tier).stream().anyMatch(surroundings::isFastNode);
+  }
+
+  @Override
+  public long fragmentedBytes(int tier) {
+    return group.account.fragmentedBytes(tier);
+  }
+
+  @Override
+  public void needsWholeBlocks(boolean needs) {
+    group.needsWholeBlocks = needs;
   }
 
   @Override
@@ -189,8 +228,10 @@ final class GroupGauge implements Gauge.Subject, GroupFacts {
     }
   }
 
-  /** Lifts a limit that the config or the tracker no longer bears out. */
+  /** Follows a census, and lifts a limit that the config or the tracker no longer bears out. */
   void review() {
+    followLatencies();
+    misses.passTime(surroundings.host().nanos());
     if (!appliesTarget()) {
       limit = new TargetLimit();
       group.account.limitForTarget(limit.bytes());

@@ -1,5 +1,7 @@
 package tierd.engine;
 
+import static tierd.host.Units.PAGE;
+
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -15,8 +17,12 @@ import tierd.host.Mapping;
 import tierd.host.MemoryLayout;
 import tierd.host.OtherUser;
 import tierd.host.ProcessSnapshot;
+import tierd.host.Searches;
 import tierd.host.Tracker;
+import tierd.host.internal.MissSamples;
 import tierd.policy.MemoryMap;
+import tierd.policy.Tiers;
+import tierd.policy.internal.RecentMisses;
 
 /** Sorts the mappings of a group's processes into memory objects. */
 final class GroupMemory implements AutoCloseable {
@@ -34,6 +40,7 @@ final class GroupMemory implements AutoCloseable {
   private static final class Member {
     final MemoryObject own;
     final Tracker tracker;
+    @Nullable SampledPages sampled;
     ProcessSnapshot snapshot;
     List<SharedSegment.Mapper> segments = List.of();
 
@@ -103,6 +110,47 @@ final class GroupMemory implements AutoCloseable {
     segments.values().forEach(segment -> segment.chooseWatchers(now));
   }
 
+  /** Returns whether samples would show the use of all its mapped memory. A guest's is not. */
+  boolean canBeSampled() {
+    return members.values().stream().noneMatch(member -> member.own.unseen || member.own.runsGuest);
+  }
+
+  /** Takes the host's latest samples by process, and returns those that lie in its memory. */
+  List<RecentMisses.Miss> takeSamples(Map<Integer, List<MissSamples.Sample>> byPid, Tiers tiers) {
+    List<RecentMisses.Miss> misses = new ArrayList<>();
+    for (Member member : members.values()) {
+      List<MissSamples.Sample> samples = byPid.getOrDefault(member.snapshot.id().pid(), List.of());
+      if (member.sampled != null) {
+        member.sampled.show(samples.stream().map(MissSamples.Sample::address).toList());
+      } else if (!samples.isEmpty()) {
+        long[] addresses = samples.stream().mapToLong(sample -> sample.address() & -PAGE).toArray();
+        int[] states = new int[addresses.length];
+        member.own.pages.sample(addresses, 0, addresses.length, states, false);
+        for (int i = 0; i < addresses.length; i++) {
+          if (tiers.tierOf(states[i]) >= 0) {
+            misses.add(
+                missAt(member, addresses[i], tiers.tierOf(states[i]), samples.get(i).misses()));
+          }
+        }
+      }
+    }
+    return misses;
+  }
+
+  private RecentMisses.Miss missAt(Member member, long address, int tier, double misses) {
+    List<Mapping> mappings = member.snapshot.layout().mappings();
+    int index = Searches.firstWhere(mappings.size(), i -> mappings.get(i).end() > address);
+    Mapping.Segment part =
+        index < mappings.size() && mappings.get(index).start() <= address
+            ? mappings.get(index).segment()
+            : null;
+    SharedSegment segment = part == null ? null : segments.get(part.key());
+    return part == null || segment == null
+        ? new RecentMisses.Miss(member.own.space, address, tier, misses)
+        : new RecentMisses.Miss(
+            segment.object.space, segment.start + address - part.start(), tier, misses);
+  }
+
   /** {@code ownObjects} are the shared objects whose pages may move. */
   void follow(List<ProcessSnapshot> processes, Set<String> ownObjects, long censusAt) {
     Set<ProcessSnapshot.Id> living = new HashSet<>();
@@ -168,9 +216,13 @@ final class GroupMemory implements AutoCloseable {
         return null;
       }
       boolean unseen = !chosen.seesAllUse(snapshot);
-      AddressSpace pages = unseen ? new UnseenPages(attached) : attached;
+      SampledPages sampled =
+          chosen.periodNanos() > 0 && !unseen ? new SampledPages(attached) : null;
+      AddressSpace pages =
+          unseen ? new UnseenPages(attached) : sampled != null ? sampled : attached;
       member =
           new Member(new MemoryObject(nextSpaceId++, pages, isGaugeMeasuring), chosen, snapshot);
+      member.sampled = sampled;
       member.own.unseen = unseen;
       member.own.runsGuest = snapshot.layout().otherUser() == OtherUser.GUEST;
       member.own.views = List.of(new MemoryObject.View(snapshot.id(), 0));

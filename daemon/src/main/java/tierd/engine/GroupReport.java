@@ -49,6 +49,7 @@ record GroupReport(
               + " numactl --membind");
     }
     notes.addAll(group.gauge.notes());
+    notes.addAll(group.swap.notes());
     long confined =
         members == null ? 0 : members.processes().stream().filter(this::isConfined).count();
     if (confined > 0 && group.account.count() > 1) {
@@ -105,6 +106,7 @@ record GroupReport(
         Stream.of(
                 group.brake.readings(surroundings.host().nanos()),
                 group.gauge.readings(),
+                group.swap.readings(),
                 policy == null ? List.<Reading>of() : policy.readings())
             .flatMap(List::stream)
             .toList(),
@@ -112,7 +114,7 @@ record GroupReport(
         group.unseenBytes(),
         group.gauge.status(),
         group.config().slowAccessTarget(),
-        savedBytes(),
+        savedBytes() + group.swap.use().savedBytes(),
         surroundings.host().podOf(group.groupName()),
         group.account.isPaused());
   }

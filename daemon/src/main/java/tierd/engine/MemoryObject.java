@@ -29,6 +29,7 @@ final class MemoryObject {
   final NodeCounts counts = new NodeCounts();
   final Displacement displacement = new Displacement();
   final RetryBackoff backoff = new RetryBackoff();
+  final RetryBackoff swapBackoff = new RetryBackoff();
   List<Mapping> mappings = List.of();
   BitSet allowedNodes = new BitSet();
   List<View> views = List.of();
@@ -61,6 +62,11 @@ final class MemoryObject {
 
   boolean isFileCache() {
     return views.size() == 1 && views.get(0).process().isFile();
+  }
+
+  /** Returns whether it is one process's own mappings. */
+  boolean isOwnMemory() {
+    return views.size() == 1 && !isFileCache() && !(pages instanceof SegmentPages);
   }
 
   boolean allows(Mapping mapping, int node) {

@@ -31,9 +31,11 @@ final class Mover {
   private final Worker worker;
   private final boolean dryRun;
   private final Admission admission;
+  private final SwapTraffic swapTraffic;
   private CompletableFuture<Boolean> idle = CompletableFuture.completedFuture(true);
   private long dueAt = NEVER;
   private boolean running;
+  private boolean swapsFirst;
   private volatile long startedAt = NEVER;
 
   Mover(
@@ -49,10 +51,12 @@ final class Mover {
     this.worker = worker;
     this.dryRun = dryRun;
     admission = new Admission(rate, host.nanos(), scheduler::reconsider);
+    swapTraffic = new SwapTraffic(host, rate);
   }
 
   void setRate(long rate) {
     admission.setRate(rate);
+    swapTraffic.setRate(rate);
   }
 
   /** Returns how long the present call has lasted, or zero. Safe from any thread. */
@@ -68,7 +72,8 @@ final class Mover {
 
   /** Notes a group that may have moves to make. */
   void offer(Group group) {
-    if (admission.offer(group)) {
+    boolean swaps = swapTraffic.offer(group);
+    if (admission.offer(group) || swaps) {
       dueAt = Math.min(dueAt, host.nanos());
     }
   }
@@ -76,6 +81,16 @@ final class Mover {
   void order(Relocation order) {
     admission.order(order);
     dueAt = Math.min(dueAt, host.nanos());
+  }
+
+  /** See {@link SwapTraffic#recall}. */
+  CompletableFuture<Boolean> recall(Group group) {
+    dueAt = Math.min(dueAt, host.nanos());
+    return swapTraffic.recall(group);
+  }
+
+  void interruptRecalls(Predicate<Group> which) {
+    swapTraffic.interrupt(which);
   }
 
   void interrupt(Predicate<Relocation> which) {
@@ -101,10 +116,17 @@ final class Mover {
           });
       return;
     }
+    swapsFirst = !swapsFirst;
+    Supplier<Runnable> swapping = swapsFirst ? swapTraffic.next(now) : null;
+    if (swapping != null) {
+      onMover(start -> swapping.get());
+      return;
+    }
     arbiter.forgetOldRooms(now);
     Batch batch = admission.next(balancingGuard.isPaused(now), now);
     if (batch == null) {
-      dueAt = admission.retryNanos() == NEVER ? NEVER : now + admission.retryNanos();
+      long wait = Math.min(admission.retryNanos(), swapTraffic.nanosUntilDue(now));
+      dueAt = wait == NEVER ? NEVER : now + wait;
       return;
     }
     dueAt = now;

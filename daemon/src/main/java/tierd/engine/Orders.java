@@ -80,6 +80,7 @@ final class Orders implements Controls {
                           && (!order.isDrain() || isPaused(order.group)))
                       || (order.isDrain()
                           && next.drainedNodes().stream().noneMatch(order::drains)));
+          mover.interruptRecalls(group -> interrupted != null && covers(interrupted, group));
           groups.get().forEach(this::apply);
           return mover.whenIdle();
         });
@@ -101,7 +102,14 @@ final class Orders implements Controls {
 
   @Override
   public Future<Boolean> restore(String name) {
-    return onEngine(() -> allOf(named(name).map(Relocation::home).toList()));
+    return onEngine(
+        () -> {
+          CompletableFuture<Boolean> all = allOf(named(name).map(Relocation::home).toList());
+          for (Group group : named(name).toList()) {
+            all = all.thenCombine(mover.recall(group), Boolean::logicalAnd);
+          }
+          return all;
+        });
   }
 
   @Override

@@ -46,7 +46,7 @@ final class SharedSegment {
   /**
    * Where the object's addresses begin: as in its first mapper, so that huge pages stay aligned.
    */
-  private final long start;
+  final long start;
 
   private List<Mapper> mappers = List.of();
   private List<MemoryLayout.Count> countsTaken = List.of();

@@ -37,8 +37,16 @@ public final class Gauge implements Policy {
     /** Returns whether its tracker gives rates, and sees all of its memory. */
     boolean canMeasure();
 
-    /** Returns whether moves are planned or being looked for, and nothing waits for the gauge. */
-    boolean isAboutToMove();
+    /**
+     * Returns false.
+     *
+     * @deprecated the gauge no longer waits for moves
+     */
+    @Deprecated
+    @SuppressWarnings("InlineMeSuggester")
+    default boolean isAboutToMove() {
+      return false;
+    }
 
     /** Returns all the bytes that have moved so far, one way. */
     long movedBytes(boolean promoted);

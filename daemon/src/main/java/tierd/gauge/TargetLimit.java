@@ -5,10 +5,11 @@ import static tierd.host.Units.HUGE_PAGE;
 /**
  * Turns {@code slow-access-target} into a limit on fast memory, by feedback from the gauge.
  *
- * <p>It takes the cautious end of the gauge's interval, and aims at 95% of the target. Above the
- * target, the limit rises at once by the hottest slow memory that closes the gap. Under 85% of it,
- * the limit falls by the coldest fast memory that closes most of the gap, since the policy may not
- * pick quite the coldest; and it falls again only when that has been carried out and measured. In
+ * <p>It starts from what the group holds, so that a policy does not first fill the fast tier. It
+ * takes the cautious end of the gauge's interval, and aims at 95% of the target. Above the target,
+ * the limit rises at once by the hottest slow memory that closes the gap. Under 85% of it, the
+ * limit falls by the coldest fast memory that closes most of the gap, since the policy may not pick
+ * quite the coldest; and it falls again only when that has been carried out and measured. In
  * between, and for a while after a miss, it falls only for a bargain: a quarter of the memory for
  * at most 15% of the target.
  *
@@ -39,7 +40,7 @@ public final class TargetLimit {
   private double slowRateWhenMet;
   private int missesInARow;
 
-  /** Returns {@code Long.MAX_VALUE} until the target has been met once. */
+  /** Returns {@code Long.MAX_VALUE} until the first measurement. */
   public long bytes() {
     return limit;
   }
@@ -49,6 +50,7 @@ public final class TargetLimit {
     double slow = profile.slowShare() + Math.min(profile.error(), profile.slowShare() / 2);
     long leastStep = Math.max(HUGE_PAGE, (long) (LEAST_STEP * fastBytes));
     double slowRate = slow * profile.rate();
+    limit = limit == Long.MAX_VALUE ? fastBytes : limit;
     if (slow > target) {
       if (++missesInARow <= Gauge.AVERAGED && slowRate < MORE_SLOW_ACCESSES * slowRateWhenMet) {
         return;

@@ -2,7 +2,11 @@ package tierd.host;
 
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import tierd.host.internal.Costs;
+import tierd.host.internal.Latencies;
+import tierd.host.internal.MissSamples;
+import tierd.host.internal.Swap;
 
 /**
  * All that the engine knows of a machine, live or simulated. {@link #census} and {@link #move} may
@@ -39,6 +43,24 @@ public interface Host {
   /** It is for tierd's own engine. */
   default Costs costs() {
     return Costs.TYPICAL;
+  }
+
+  /** It is for tierd's own engine. */
+  default Latencies latencies() {
+    return Latencies.NONE;
+  }
+
+  /** It is for tierd's own engine. */
+  default Swap swap() {
+    return Swap.NONE;
+  }
+
+  /**
+   * Returns the samples since the last call, or null if none are taken. It is for tierd's own
+   * engine.
+   */
+  default @Nullable MissSamples takeSamples() {
+    return null;
   }
 
   /** Returns what keeps pages from moving on this host, in words for the operator. */

@@ -1,5 +1,7 @@
 package tierd.live;
 
+import static tierd.host.Units.SECOND;
+
 import java.io.IOException;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -21,6 +23,9 @@ final class DamonTracker extends PeriodicTracker {
 
   /** Each target costs a scheme and a dozen sysfs writes whenever the set changes. */
   private static final int MOST_TARGETS = 64;
+
+  /** It answers within two aggregations, unless a process keeps its mmap lock. */
+  private static final long LONGEST_SILENCE = 8 * SECOND;
 
   private final Kdamond kdamond;
 
@@ -90,8 +95,30 @@ final class DamonTracker extends PeriodicTracker {
   }
 
   @Override
+  boolean isStuck() {
+    return kdamond.silentNanos() > LONGEST_SILENCE;
+  }
+
+  /** A kdamond that is stuck cannot be stopped, so that is left to a thread which can wait. */
+  @Override
   public void close() {
     super.close();
+    if (kdamond.silentNanos() > 0) {
+      Thread remover =
+          new Thread(
+              () -> {
+                awaitEnd(0);
+                remove();
+              },
+              "kdamond");
+      remover.setDaemon(true);
+      remover.start();
+    } else {
+      remove();
+    }
+  }
+
+  private void remove() {
     try {
       kdamond.close();
     } catch (IOException e) {

@@ -18,8 +18,8 @@ import tierd.linux.NumaNode;
 /** Orders a host's memory nodes as seen from each node that has CPUs. */
 public final class Ladders {
   public static final String NOTHING_TO_TIER =
-      "this host has one memory tier, so there is nothing to tier; try 'tierd simulate --workload"
-          + " hot', or 'tierd doctor' if it should have more";
+      "this host has one memory tier, so there is nothing to tier unless a group has 'swap: true';"
+          + " try 'tierd simulate --workload hot', or 'tierd doctor' if it should have more";
 
   private Ladders() {}
 

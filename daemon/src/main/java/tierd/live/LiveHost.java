@@ -24,7 +24,11 @@ import tierd.host.ProcessSnapshot;
 import tierd.host.Selector;
 import tierd.host.Topology;
 import tierd.host.Tracker;
+import tierd.host.internal.Costs;
+import tierd.host.internal.Latencies;
+import tierd.host.internal.MissSamples;
 import tierd.host.internal.SkippedException;
+import tierd.host.internal.Swap;
 import tierd.linux.Cgroups;
 import tierd.linux.Errno;
 import tierd.linux.HugePages;
@@ -34,6 +38,7 @@ import tierd.linux.NodeUsage;
 import tierd.linux.NumaNode;
 import tierd.linux.NumaNodes;
 import tierd.linux.SystemFiles;
+import tierd.live.internal.MeasuredOrder;
 
 /** The machine that tierd runs on. */
 public final class LiveHost implements Host {
@@ -44,9 +49,6 @@ public final class LiveHost implements Host {
   private static final int HEADROOM_DIVISOR = 100;
 
   private static final long MOST_HEADROOM = 512 * MIB;
-
-  /** A line lasts about 10 ms in the last-level cache of a busy host. */
-  private static final double HIGHEST_PAGE_RATE = 100;
 
   public static final String ONLY_PROCFS =
       "the procfs tracker sees only writes page by page, so memory that is only read is not"
@@ -59,6 +61,9 @@ public final class LiveHost implements Host {
   private final ProcessTable processes;
   private final @Nullable PageCache cache;
   private final IdleCache idleCache;
+  private final LatencyWatch latencyWatch;
+  private final HardwareSampler sampler;
+  private final LiveSwap swap;
   private final long origin = System.nanoTime();
   private volatile Map<Integer, Long> kernelReserves = Map.of();
   private volatile List<String> notes = List.of();
@@ -78,11 +83,15 @@ public final class LiveHost implements Host {
         new ProcfsSource(
             files, new Cgroups(config.cgroupRoot()), tracker, this::nanos, () -> nodes);
     processes = new ProcessTable(source);
+    latencyWatch = new LatencyWatch(files, config.cpuBudget());
+    sampler = new HardwareSampler(files, config);
+    swap = new LiveSwap(files, config, this::nanos);
   }
 
-  /** Ends the watch on this node's pods. */
+  /** Ends the watch on this node's pods, and hardware sampling. */
   public void close() {
     source.close();
+    sampler.close();
   }
 
   static long threadCpuNanos() {
@@ -121,13 +130,28 @@ public final class LiveHost implements Host {
   }
 
   @Override
+  public Swap swap() {
+    return swap;
+  }
+
+  @Override
+  public Latencies latencies() {
+    return latencyWatch.latest();
+  }
+
+  @Override
+  public @Nullable MissSamples takeSamples() {
+    return sampler.take();
+  }
+
+  @Override
   public long poolRoomBytes(int node) {
     return HugePages.poolRoomBytes(files, node);
   }
 
   @Override
   public double highestPageRate() {
-    return HIGHEST_PAGE_RATE;
+    return Costs.CACHED_PAGE_RATE;
   }
 
   @Override
@@ -135,7 +159,15 @@ public final class LiveHost implements Host {
     return Stream.of(
             notes,
             tracker.name().equals("procfs") ? List.of(ONLY_PROCFS) : List.<String>of(),
+            tracker.hasFailed()
+                ? List.of(
+                    "the "
+                        + tracker.name()
+                        + " tracker is stuck or failing, so nothing is seen; 'tracker: auto' would"
+                        + " fall back on another")
+                : List.<String>of(),
             source.pods().notes(),
+            sampler.notes(),
             skippedOutsiders)
         .flatMap(List::stream)
         .toList();
@@ -158,9 +190,14 @@ public final class LiveHost implements Host {
 
   @Override
   public Census census(List<Selector> selectors, Census.Allowance allowance) {
-    if (nanos() >= topologyDueAt) {
-      nodes = NumaNodes.read(files);
-      topology = Ladders.configured(nodes, config);
+    boolean isTopologyDue = nanos() >= topologyDueAt;
+    nodes = isTopologyDue ? NumaNodes.read(files) : nodes;
+    if (!selectors.isEmpty()) {
+      latencyWatch.measureIfDue(nodes, nanos());
+      sampler.follow(nodes);
+    }
+    if (isTopologyDue) {
+      topology = MeasuredOrder.apply(Ladders.configured(nodes, config), nodes, config, latencies());
       topologyDueAt = nanos() + TOPOLOGY_INTERVAL;
       kernelReserves = KernelReserves.of(files, nodes);
       idleCache.sample(topology.nodes());
@@ -169,7 +206,7 @@ public final class LiveHost implements Host {
               ? Obstacles.find(files, topology.nodes()).stream()
                   .map(Obstacles.Obstacle::cause)
                   .toList()
-              : List.of("this host has one memory tier; tierd is waiting for a second");
+              : List.of();
     }
     List<Census.Members> groups = processes.update(selectors, allowance);
     List<ProcessSnapshot> members =

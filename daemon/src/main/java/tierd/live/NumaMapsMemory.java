@@ -10,6 +10,7 @@ import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import tierd.census.ProcessSource;
 import tierd.host.RunSink;
+import tierd.host.TokenBucket;
 import tierd.host.Units;
 import tierd.linux.ProcessFiles;
 import tierd.linux.TierdModule;
@@ -20,9 +21,14 @@ import tierd.linux.Vma;
  * lock for a whole VMA at a time, but without the module nothing else tells a VMA's binding.
  */
 final class NumaMapsMemory implements ProcessSource.Memory {
-  /** {@code pagemap} spells out every absent page, which takes about half a second a TiB. */
-  private static final long LONGEST_SEARCH = 1024 * GIB;
+  /**
+   * {@code pagemap} spells out every absent page, which takes about half a second a TiB. Address
+   * space costs a tenant nothing, so a search beyond so many times what it is to find draws on a
+   * ration for the whole host.
+   */
+  private static final long SEARCHED_PER_RESIDENT = 512;
 
+  private static final long LONGEST_SEARCH = 1024 * GIB;
   private static final int MOST_LONGEST_SEARCHES = 4;
 
   /** A longer call could be taken for one that is stuck, on a slow host. */
@@ -31,9 +37,17 @@ final class NumaMapsMemory implements ProcessSource.Memory {
   private final ProcessFiles process;
   private final LiveTracker tracker;
   private final TenantCalls calls;
+  private final TokenBucket ration;
+  private long unearned = SEARCH_PER_CALL;
   private long searchable = MOST_LONGEST_SEARCHES * LONGEST_SEARCH;
 
-  NumaMapsMemory(ProcessFiles process, LiveTracker tracker) {
+  /** Pays for one of the longest searches every five minutes. */
+  static TokenBucket newRation() {
+    return new TokenBucket(LONGEST_SEARCH / 300.0, 4.0 * LONGEST_SEARCH, System.nanoTime());
+  }
+
+  NumaMapsMemory(ProcessFiles process, LiveTracker tracker, TokenBucket ration) {
+    this.ration = ration;
     this.process = process;
     this.tracker = tracker;
     calls = TenantCalls.of(process.files());
@@ -59,9 +73,17 @@ final class NumaMapsMemory implements ProcessSource.Memory {
 
   @Override
   public void locate(ProcessSource.Region region, long start, long end, RunSink sink) {
-    long length = Math.min(end - start, Math.min(LONGEST_SEARCH, searchable));
-    searchable -= length;
     long unfound = new Vma(start, end, null, requireNonNull(region.bytesByNode())).residentBytes();
+    long earned = Math.min(LONGEST_SEARCH, SEARCHED_PER_RESIDENT * unfound);
+    long length = Math.min(end - start, Math.min(searchable, earned + unearned));
+    unearned -= Math.max(0, length - earned);
+    long rest = end - start - length;
+    if (end - start <= Math.min(LONGEST_SEARCH, searchable)
+        && rest <= ration.balance(System.nanoTime())) {
+      ration.spend((double) rest, System.nanoTime());
+      length += rest;
+    }
+    searchable -= length;
     for (long done = 0; done < length && unfound > 0; done += SEARCH_PER_CALL) {
       long to = start + Math.min(length, done + SEARCH_PER_CALL);
       unfound -= search(new Vma(start + done, to, null, Map.of(0, unfound)), sink);

@@ -113,12 +113,18 @@ abstract class PeriodicTracker implements LiveTracker {
 
   @Override
   public final boolean hasFailed() {
-    return failures.get() >= MOST_FAILURES;
+    return failures.get() >= MOST_FAILURES || isStuck();
+  }
+
+  /** Returns whether its observation waits for something that may never come. */
+  boolean isStuck() {
+    return false;
   }
 
   /** Of a process that the last observation missed, nothing may be taken for idle. */
   final Observation latest(ProcessSnapshot.Id id) {
-    return observations.getOrDefault(id, (address, draw) -> PageState.UNSEEN_USE);
+    Observation unseen = (address, draw) -> PageState.UNSEEN_USE;
+    return isStuck() ? unseen : observations.getOrDefault(id, unseen);
   }
 
   /** Returns the fallback for a process that is stuck or too large. */
@@ -150,11 +156,7 @@ abstract class PeriodicTracker implements LiveTracker {
   public void close() {
     closed = true;
     LockSupport.unpark(thread);
-    try {
-      thread.join(5000);
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-    }
+    awaitEnd(isStuck() ? 1 : 5000);
   }
 
   /** DAMON's regions do not end at page boundaries, so a huge page is judged by its middle. */
@@ -220,6 +222,18 @@ abstract class PeriodicTracker implements LiveTracker {
     @Override
     public void close() {
       pagemap.close();
+    }
+  }
+
+  /**
+   * Waits until a closed tracker's thread has ended, for up to so many milliseconds, or with zero
+   * for ever.
+   */
+  final void awaitEnd(long millis) {
+    try {
+      thread.join(millis);
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
     }
   }
 }

@@ -13,6 +13,7 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import tierd.census.ProcessSource;
 import tierd.host.Selector;
+import tierd.host.TokenBucket;
 import tierd.linux.Cgroups;
 import tierd.linux.HugePages;
 import tierd.linux.KernelText;
@@ -27,6 +28,7 @@ final class ProcfsSource implements ProcessSource {
   private final SystemFiles files;
   private final Cgroups cgroups;
   private final LiveTracker tracker;
+  private final TokenBucket searchRation = NumaMapsMemory.newRation();
   private final LongSupplier clock;
   private final Supplier<List<NumaNode>> nodes;
   private final @Nullable ModuleTracker module;
@@ -203,6 +205,6 @@ final class ProcfsSource implements ProcessSource {
     }
     ProcessFiles process = new ProcessFiles(files, pid);
     Memory walked = module == null ? null : module.openMemory(process);
-    return walked != null ? walked : new NumaMapsMemory(process, tracker);
+    return walked != null ? walked : new NumaMapsMemory(process, tracker, searchRation);
   }
 }

@@ -3,6 +3,7 @@ package tierd.live;
 import static java.util.Objects.requireNonNull;
 import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.PAGE;
+import static tierd.host.Units.SECOND;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -40,10 +41,12 @@ final class ProcfsTracker extends PeriodicTracker {
   /** The two sets of bits cannot be cleared or read at the same instant. */
   private static final double READ_TOLERANCE = 1.05;
 
+  private final Rationing rationing;
   private Map<ProcessSnapshot.Id, Watch> watches = Map.of();
 
   private static final class Watch {
     long window = LONGEST_WINDOW / 4;
+    long cpuNanos;
     Map<Long, Integer> protectedFor = Map.of();
   }
 
@@ -51,6 +54,7 @@ final class ProcfsTracker extends PeriodicTracker {
 
   ProcfsTracker(SystemFiles files, double cpuShare) throws IOException {
     super(files, cpuShare);
+    rationing = new Rationing(cpuShare * SECOND / 4);
 
     if (!Files.exists(files.path("proc/self/clear_refs"))) {
       throw new IOException("this kernel has no /proc/PID/clear_refs");
@@ -66,22 +70,29 @@ final class ProcfsTracker extends PeriodicTracker {
   Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched) {
     Map<ProcessSnapshot.Id, Watch> previous = watches;
     watches = new HashMap<>();
+    watched.forEach(
+        process -> watches.put(process.id(), previous.getOrDefault(process.id(), new Watch())));
+    List<ProcessSnapshot> admitted = rationing.admit(watched);
     Map<ProcessSnapshot.Id, Observation> observations = new HashMap<>();
     Queue<Map.Entry<Long, ProcessSnapshot>> due = new PriorityQueue<>(Map.Entry.comparingByKey());
-    for (ProcessSnapshot process : watched) {
-      Watch watch = previous.getOrDefault(process.id(), new Watch());
-      watches.put(process.id(), watch);
+    for (ProcessSnapshot process : admitted) {
+      Watch watch = requireNonNull(watches.get(process.id()));
+      long cpuBefore = LiveHost.threadCpuNanos();
       if (unlessSkipped(process.id(), () -> clear(process), false)) {
         due.add(Map.entry(System.nanoTime() + watch.window, process));
       }
+      watch.cpuNanos = LiveHost.threadCpuNanos() - cpuBefore;
     }
     for (Map.Entry<Long, ProcessSnapshot> next = due.poll(); next != null; next = due.poll()) {
       LockSupport.parkNanos(next.getKey() - System.nanoTime());
       ProcessSnapshot process = next.getValue();
       Watch watch = requireNonNull(watches.get(process.id()));
+      long cpuBefore = LiveHost.threadCpuNanos();
       unlessSkipped(process.id(), () -> read(process, watch), Optional.<Observation>empty())
           .ifPresent(observation -> observations.put(process.id(), observation));
+      watch.cpuNanos += LiveHost.threadCpuNanos() - cpuBefore;
     }
+    rationing.charge(admitted, process -> requireNonNull(watches.get(process.id())).cpuNanos);
     return observations;
   }
 

@@ -123,6 +123,11 @@ final class TrackerChain implements LiveTracker {
   }
 
   @Override
+  public boolean hasFailed() {
+    return first().hasFailed();
+  }
+
+  @Override
   public long revision() {
     return retired.size();
   }

@@ -38,8 +38,11 @@ public final class Trackers {
     }
   }
 
-  private static LiveTracker open(String name, SystemFiles files, Config config)
-      throws IOException {
+  /**
+   * Opens one tracker, with none to fall back on. For DAMON the caller holds the instance lock. It
+   * is for tierd's own commands.
+   */
+  public static LiveTracker open(String name, SystemFiles files, Config config) throws IOException {
     return switch (name) {
       case "module" -> new ModuleTracker(files, config.tlbFlush());
       case "idle-page" -> new IdlePageTracker(files);

@@ -59,9 +59,13 @@ final class ApiPods implements PodSource {
     }
   }
 
+  /** The client wraps each failure in others that say only that an error has occurred. */
   private boolean noteProblem(Throwable failure) {
-    problem =
-        Objects.toString(failure.getMessage(), failure.toString()).lines().findFirst().orElse("");
+    Throwable cause = failure;
+    for (Throwable inner = failure; inner != null; inner = inner.getCause()) {
+      cause = inner.getMessage() == null ? cause : inner;
+    }
+    problem = Objects.toString(cause.getMessage(), cause.toString()).lines().findFirst().orElse("");
     return true;
   }
 

@@ -19,7 +19,10 @@ public record Move(
     /** The operator, and no policy, orders these. */
     RESTORE(true),
     DRAIN_UP(true),
-    DRAIN_DOWN(false);
+    DRAIN_DOWN(false),
+    /** To and from swap, which is the tier after the last of the ladder. */
+    SWAP_OUT(false),
+    SWAP_IN(true);
 
     private final boolean promotes;
 

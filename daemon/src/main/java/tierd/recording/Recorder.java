@@ -179,6 +179,12 @@ public final class Recorder implements Policy {
     boolean huge =
         2 * present.stream().filter(cell -> PageState.pageBytes(cell.state) > PAGE).count()
             > present.size();
-    sink.accept(new RecordingFormat.Frame(nanos, huge, List.copyOf(byAddress.values())));
+    long unseen =
+        present.stream()
+            .filter(cell -> cell.rate() == 0 && PageState.has(cell.state, PageState.UNSEEN_USE))
+            .count();
+    sink.accept(
+        new RecordingFormat.Frame(
+            nanos, huge, List.copyOf(byAddress.values()), "", unseen * index.unitBytes()));
   }
 }

@@ -27,7 +27,8 @@ import org.jspecify.annotations.Nullable;
  * A recording is the magic, a version, and frames that each stand alone, so one that is cut off
  * loses only its last frame. A frame is its length, its CRC-32 and its deflated body: duration, a
  * huge-page flag, the count of cells, and for each the gap before it and its length in pages and
- * the logarithm of its access rate.
+ * the logarithm of its access rate. The tracker's name and the pages that it could not see may
+ * follow; a reader that does not know of them stops before them.
  */
 public final class RecordingFormat {
   public static final int VERSION = 1;
@@ -46,8 +47,22 @@ public final class RecordingFormat {
   /** Resident memory, with the accesses a second to each of its 4 KiB pages. */
   public record Cell(long start, long end, double pageRate) {}
 
-  /** Cells are in address order and do not overlap. */
-  public record Frame(long nanos, boolean hugePages, List<Cell> cells) {}
+  /**
+   * Cells are in address order and do not overlap.
+   *
+   * @param tracker empty if it is not known
+   * @param unseenBytes memory that shows no access, but whose use the tracker could not see
+   */
+  public record Frame(
+      long nanos, boolean hugePages, List<Cell> cells, String tracker, long unseenBytes) {
+    public Frame(long nanos, boolean hugePages, List<Cell> cells) {
+      this(nanos, hugePages, cells, "", 0);
+    }
+
+    public Frame madeBy(String name) {
+      return new Frame(nanos, hugePages, cells, name, unseenBytes);
+    }
+  }
 
   private RecordingFormat() {}
 
@@ -92,6 +107,8 @@ public final class RecordingFormat {
         data.writeByte(level(cell));
         previousEnd = cell.end();
       }
+      data.writeUTF(frame.tracker());
+      data.writeLong(frame.unseenBytes() / PAGE);
     }
     byte[] bytes = body.toByteArray();
     out.write(
@@ -151,8 +168,21 @@ public final class RecordingFormat {
                     ? 0
                     : Math.pow(2, (double) (level - LEVEL_OF_ONE) / STEPS_PER_DOUBLING)));
       }
-      return new Frame(nanos, hugePages, cells);
+      if (isAtEnd(data)) {
+        return new Frame(nanos, hugePages, cells);
+      }
+      String tracker = data.readUTF();
+      long unseenPages = data.readLong();
+      require(unseenPages >= 0 && unseenPages < MOST_PAGES);
+      return new Frame(nanos, hugePages, cells, tracker, unseenPages * PAGE);
     }
+  }
+
+  private static boolean isAtEnd(InputStream in) throws IOException {
+    in.mark(1);
+    boolean atEnd = in.read() < 0;
+    in.reset();
+    return atEnd;
   }
 
   private static void require(boolean sound) throws IOException {

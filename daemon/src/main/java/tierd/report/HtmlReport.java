@@ -1,26 +1,22 @@
 package tierd.report;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-import static java.util.Objects.requireNonNull;
 import static tierd.host.Units.MIB;
 import static tierd.host.Units.PAGE;
 
 import java.io.IOException;
-import java.io.InputStream;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.DoubleFunction;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import tierd.host.Units;
+import tierd.report.internal.Chart;
+import tierd.report.internal.Page;
 import tierd.text.Text;
 import tierd.text.Values;
 
 /** Fills {@code report.html}, a page with no script and nothing to fetch. */
 public final class HtmlReport {
-  private static final Pattern SLOT = Pattern.compile("\\{\\{(\\w+)}}");
   private static final List<String> HEAT_COLOURS =
       List.of("#f6f4ef", "#fde5b5", "#fbc57c", "#f59a4e", "#e4662f", "#bd3a26", "#7d1a24");
   private static final List<String> TIER_COLOURS =
@@ -50,6 +46,12 @@ public final class HtmlReport {
 
   /** With a {@code doubt}, the page gives that in place of a size. */
   public static String render(String source, Study study, String doubt) throws IOException {
+    return render(source, study, doubt, "");
+  }
+
+  /** {@code swap} is a sentence on what swap could save, or nothing. */
+  public static String render(String source, Study study, String doubt, String swap)
+      throws IOException {
     DoubleFunction<String> time = at -> Text.format("%.0f s", at * study.seconds());
     DoubleFunction<String> size = at -> Text.bytes(at * study.bytes());
     DoubleFunction<String> share = at -> Text.format("%.0f%%", 100 * at);
@@ -60,15 +62,15 @@ public final class HtmlReport {
     }
     Map<String, Object> slots =
         Map.ofEntries(
-            Map.entry("source", escape(source)),
-            Map.entry("policy", escape(study.policy())),
+            Map.entry("source", Page.escape(source)),
+            Map.entry("policy", Page.escape(study.policy())),
             Map.entry("footprint", size.apply(1)),
             Map.entry("duration", time.apply(1)),
             Map.entry(
                 "advice",
                 doubt.isEmpty()
-                    ? advice(study)
-                    : "No size is suggested, because " + escape(doubt) + "."),
+                    ? advice(study) + (swap.isEmpty() ? "" : " " + Page.escape(swap) + ".")
+                    : "No size is suggested, because " + Page.escape(doubt) + "."),
             Map.entry("shown", size.apply(study.shownRatio())),
             Map.entry("hottest", Text.format("%.3g", hottest)),
             Map.entry(
@@ -92,26 +94,12 @@ public final class HtmlReport {
                     .line(study.bestStatic(), "best")
                     .line(study.curve(), "policy")
                     .marker(study.suggestedRatio())));
-    try (InputStream template =
-        requireNonNull(HtmlReport.class.getResourceAsStream("/report.html"))) {
-      // One pass, so that a name that looks like a slot stays a name.
-      return SLOT.matcher(new String(template.readAllBytes(), UTF_8))
-          .replaceAll(slot -> Matcher.quoteReplacement(String.valueOf(slots.get(slot.group(1)))));
-    }
+    return Page.fill("/report.html", slots);
   }
 
   /** Each step down is a quarter of the rate. */
   private static String heatColour(double rate, double hottest) {
     long steps = rate <= 0 ? Long.MAX_VALUE : Math.round(Math.log(hottest / rate) / Math.log(4));
     return HEAT_COLOURS.get((int) Math.max(0, HEAT_COLOURS.size() - 1 - steps));
-  }
-
-  private static String escape(String text) {
-    return Text.printable(text)
-        .replace("&", "&amp;")
-        .replace("<", "&lt;")
-        .replace(">", "&gt;")
-        .replace("\"", "&quot;")
-        .replace("'", "&#39;");
   }
 }

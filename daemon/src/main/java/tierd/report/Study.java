@@ -129,6 +129,8 @@ public record Study(
         .allMatch(part -> part.reads() + part.writes() == 0)) {
       return "it holds no accesses: either the program was idle, or the tracker could not see them;"
           + " 'tierd doctor' says which trackers work";
+    } else if (!workload.blindSpot().isEmpty()) {
+      return workload.blindSpot();
     }
     // Samples that fall on new pages would all be slow, whatever was made of the rest.
     return workload.unseenShare() > Math.max(0.01, 1 - target) / 2

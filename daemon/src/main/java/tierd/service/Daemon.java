@@ -42,9 +42,10 @@ public final class Daemon {
   private final SystemdNotifier systemd = new SystemdNotifier();
   private final double startedAt = System.currentTimeMillis() / 1e3;
   private final Interventions interventions;
+  private final boolean dryRun;
   private volatile Config current;
   private volatile String lastProblem = "";
-  private volatile boolean waitingForTiers;
+  private volatile boolean hasOneTier;
   private volatile boolean configIsGood = true;
   private @Nullable Metrics metrics;
 
@@ -61,6 +62,7 @@ public final class Daemon {
     this.source = source;
     current = initial;
     this.runner = runner;
+    this.dryRun = dryRun;
     interventions = new Interventions(runner.engine().controls(), () -> current, dryRun);
     interventions.notes().forEach(LOG::error);
   }
@@ -75,8 +77,9 @@ public final class Daemon {
     Platform.require();
     Config config = source.get();
     boolean dryRun = options.dryRun();
-    boolean waiting = options.waitsForTiers() && !hasTiers(config);
-    Topology topology = waiting ? null : requireTiers(config);
+    boolean hasUse = hasTiers(config) || !needsTiers(config, dryRun);
+    boolean waiting = options.waitsForTiers() && !hasUse;
+    Topology topology = waiting ? null : hasUse ? topologyOf(config) : requireTiers(config);
     InstanceLock lock = InstanceLock.tryAcquire(config.controlSocket());
     if (lock == null) {
       throw new IOException("another tierd is already running; see 'tierd status'");
@@ -89,7 +92,7 @@ public final class Daemon {
                 dryRun)) {
       volunteerForOomKill();
       Daemon daemon = new Daemon(config, source, runner, dryRun);
-      daemon.waitingForTiers = waiting;
+      daemon.hasOneTier = !hasTiers(config);
       Signals.onStop(runner::stop);
       Signals.on("HUP", daemon::reload);
       try (HttpEndpoint http = daemon.listen();
@@ -106,7 +109,7 @@ public final class Daemon {
                 ? "and waiting for a second memory tier"
                 : "on ladder " + topology.ladderFrom(0).rungs(),
             dryRun ? "; dry run, nothing will move" : "");
-        if (waiting || options.watchesConfig()) {
+        if (daemon.hasOneTier || options.watchesConfig()) {
           Threads.named("watcher").newThread(() -> daemon.watch(options.watchesConfig())).start();
         }
         runner.run(() -> daemon.systemd.send("READY=1\nWATCHDOG=1"));
@@ -134,10 +137,21 @@ public final class Daemon {
     return Ladders.configured(NumaNodes.read(SystemFiles.LIVE), config).hasTiers();
   }
 
+  /** Swapping and watching need no second tier. */
+  private static boolean needsTiers(Config config, boolean dryRun) {
+    return !dryRun
+        && config.groups().stream()
+            .noneMatch(group -> group.swap() || !group.policy().movesMemory());
+  }
+
+  private boolean isWaiting() {
+    return hasOneTier && needsTiers(current, dryRun);
+  }
+
   private void watch(boolean watchesConfig) {
-    while (watchesConfig || waitingForTiers) {
+    while (watchesConfig || hasOneTier) {
       LockSupport.parkNanos(WATCH_INTERVAL);
-      if (waitingForTiers && hasTiers(initial)) {
+      if (hasOneTier && hasTiers(initial)) {
         beginTiering();
       }
       if (watchesConfig) {
@@ -148,7 +162,7 @@ public final class Daemon {
 
   private synchronized void beginTiering() {
     LOG.info("a second memory tier has come online");
-    waitingForTiers = false;
+    hasOneTier = false;
     runner.leaveFastMemory(initial);
     runner.engine().reconfigure(current);
   }
@@ -167,6 +181,14 @@ public final class Daemon {
   }
 
   public static Topology requireTiers(Config config) throws IOException {
+    Topology topology = topologyOf(config);
+    if (!topology.hasTiers()) {
+      throw new IOException(Ladders.NOTHING_TO_TIER);
+    }
+    return topology;
+  }
+
+  private static Topology topologyOf(Config config) {
     Topology topology = Ladders.configured(NumaNodes.read(SystemFiles.LIVE), config);
     for (int node :
         Stream.concat(Stream.of(config.tiers()), config.tiersByHome().values().stream())
@@ -182,9 +204,6 @@ public final class Daemon {
       if (!topology.ladders().containsKey(home)) {
         LOG.warn("'tiers' has a ladder for node {}, which has no CPUs here", home);
       }
-    }
-    if (!topology.hasTiers()) {
-      throw new IOException(Ladders.NOTHING_TO_TIER);
     }
     return topology;
   }
@@ -211,7 +230,7 @@ public final class Daemon {
 
   /** Like {@code /readyz}, but not where tierd can do little, unless the config asks for that. */
   private HttpEndpoint.Reply probeTracking() {
-    if (waitingForTiers) {
+    if (isWaiting()) {
       return probe(false, "waiting for a second memory tier");
     } else if (runner.trackerName().equals("procfs") && initial.tracker().equals("auto")) {
       return probe(false, LiveHost.ONLY_PROCFS);
@@ -250,6 +269,7 @@ public final class Daemon {
                     String.valueOf(Daemon.class.getPackage().getImplementationVersion()),
                     1),
                 Reading.of("process_start_time_seconds", startedAt),
+                waitingReading(),
                 Reading.of("config_valid", configIsGood ? 1 : 0),
                 Reading.of("engine_idle_seconds", (double) runner.idleNanos() / SECOND),
                 Reading.of("process_cpu_seconds_total", cpu.toMillis() / 1e3),
@@ -261,8 +281,17 @@ public final class Daemon {
     return readings;
   }
 
+  private Reading waitingReading() {
+    return Reading.of("waiting_for_tiers", isWaiting() ? 1 : 0);
+  }
+
   private List<String> notes() {
     List<String> notes = new ArrayList<>(interventions.notes());
+    if (isWaiting()) {
+      notes.add(
+          "this host has one memory tier; tierd is waiting for a second, or for a group with 'swap:"
+              + " true'");
+    }
     if (!configIsGood) {
       notes.add("the last reload was refused, so the previous config is in force: " + lastProblem);
     }
@@ -279,7 +308,8 @@ public final class Daemon {
       case "status" ->
           status == null
               ? new ControlSocket.Answer(1, "tierd is still starting")
-              : new ControlSocket.Answer(0, Json.write(status.withNotes(notes())));
+              : new ControlSocket.Answer(
+                  0, Json.write(status.with(notes(), List.of(waitingReading()))));
       case "reload" -> reload();
       default ->
           new ControlSocket.Answer(2, "the running daemon does not know " + Text.quote(command));
@@ -296,7 +326,7 @@ public final class Daemon {
 
   private String adopt(Config next) {
     current = next;
-    runner.engine().reconfigure(waitingForTiers ? next.withGroups(List.of()) : next);
+    runner.engine().reconfigure(isWaiting() ? next.withGroups(List.of()) : next);
     configIsGood = true;
     List<String> deferred = initial.keysNeedingRestart(next);
     String result =

@@ -110,7 +110,7 @@ public final class EngineRunner implements AutoCloseable {
     return host.isPodWatchUp();
   }
 
-  String trackerName() {
+  public String trackerName() {
     return tracker.name();
   }
 

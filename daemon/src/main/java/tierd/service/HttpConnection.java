@@ -129,4 +129,9 @@ final class HttpConnection {
       // Its descriptor is released all the same.
     }
   }
+
+  /** Returns whether it has made its request, and waits for tierd. */
+  boolean isWaiting() {
+    return response != null && !response.isDone();
+  }
 }

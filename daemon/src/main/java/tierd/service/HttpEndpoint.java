@@ -25,7 +25,8 @@ import org.slf4j.LoggerFactory;
 /**
  * The read-only routes, which any tenant may be able to reach. One thread serves all connections
  * and waits for none. When there are too many, the address that has the most loses its oldest, so a
- * new request always gets in. The JDK's server can only turn the new one away.
+ * new request always gets in. One that waits for its answer goes last, since many tenants can share
+ * an address. The JDK's server can only turn the new one away.
  */
 final class HttpEndpoint implements AutoCloseable {
   private static final Logger LOG = LoggerFactory.getLogger(HttpEndpoint.class);
@@ -111,10 +112,12 @@ final class HttpEndpoint implements AutoCloseable {
   private void dropOne() {
     Map<InetAddress, Integer> counts = new HashMap<>();
     clients.forEach(client -> counts.merge(client.peer, 1, Integer::sum));
-    // Of equals, max takes the first.
+    // Of equals, max takes the first. The newest have had no time to ask.
     HttpConnection victim =
         Collections.max(
-            clients, Comparator.comparingInt(client -> counts.getOrDefault(client.peer, 0)));
+            clients.stream().limit(MOST_CLIENTS / 2).toList(),
+            Comparator.<HttpConnection>comparingInt(client -> counts.getOrDefault(client.peer, 0))
+                .thenComparing(client -> !client.isWaiting()));
     victim.close();
     clients.remove(victim);
   }

@@ -29,7 +29,19 @@ public final class HostSimulation {
       double settledFastHitShare,
       long fastBytes,
       long migratedPages,
-      long residentBytes) {}
+      long residentBytes,
+      long swappedBytes,
+      double swapStallShare) {
+    public GroupResult(
+        String name,
+        double fastHitShare,
+        double settledFastHitShare,
+        long fastBytes,
+        long migratedPages,
+        long residentBytes) {
+      this(name, fastHitShare, settledFastHitShare, fastBytes, migratedPages, residentBytes, 0, 0);
+    }
+  }
 
   /** {@code trackingCpuSeconds} is modelled, and is what counts against {@code cpu-budget}. */
   public record Result(
@@ -51,7 +63,7 @@ public final class HostSimulation {
   private HostSimulation(Scenario scenario, List<Load> loads, long seed) {
     SimulatedNodes nodes =
         new SimulatedNodes(scenario.sockets(), scenario.fastBytes(), scenario.slowBytes());
-    host = new ScenarioHost(nodes);
+    host = new ScenarioHost(nodes, scenario.swapBytes());
     engine = new SimulatedEngine(host, host::advanceTo, scenario.config(), seed, null);
     for (Load load : loads) {
       Frame first = load.workload().firstFrame(true);
@@ -102,7 +114,7 @@ public final class HostSimulation {
       runEvents();
       engine.runUntil(events.isEmpty() ? nanos : Math.min(nanos, events.element().at()));
     }
-    host.groups.forEach(group -> group.catchUp(nanos));
+    host.groups.forEach(group -> group.takeFaults(nanos));
   }
 
   private void runEvents() {
@@ -173,6 +185,8 @@ public final class HostSimulation {
             / Math.max(1e-9, group.accesses() - early.accesses()),
         group.bytesOn(group.tenant.socket()),
         group.placement.traffic.migratedPages(),
-        group.residentBytes());
+        group.residentBytes(),
+        group.swapped.bytes(),
+        group.swapped.stalledNanos() / Math.max(1, host.nanos() - group.tenant.growsAt()));
   }
 }

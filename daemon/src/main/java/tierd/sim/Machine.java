@@ -22,7 +22,7 @@ public record Machine(List<Tier> tiers, double migrationNanos) {
   /** The paper's 380 DRAM accesses. */
   private static final double MIGRATION_NANOS = 5700;
 
-  private static final int LINE_BYTES = 64;
+  static final int LINE_BYTES = 64;
 
   /**
    * {@code nvm} is the paper's Table 8. The other latencies are typical values, not measurements.
@@ -48,6 +48,7 @@ public record Machine(List<Tier> tiers, double migrationNanos) {
    * One kind of memory. Energy is in mJ per GB moved and static power in mW per GB.
    *
    * @param size capacity as a multiple of the fast tier's; the last tier holds whatever is left
+   * @param bytesPerSecond its peak bandwidth, or zero if load never slows it
    */
   public record Tier(
       double readNanos,
@@ -55,7 +56,22 @@ public record Machine(List<Tier> tiers, double migrationNanos) {
       double readEnergy,
       double writeEnergy,
       double staticPower,
-      double size) {
+      double size,
+      double bytesPerSecond) {
+    public Tier(
+        double readNanos,
+        double writeNanos,
+        double readEnergy,
+        double writeEnergy,
+        double staticPower,
+        double size) {
+      this(readNanos, writeNanos, readEnergy, writeEnergy, staticPower, size, 0);
+    }
+
+    public Tier withBandwidth(double peak) {
+      return new Tier(readNanos, writeNanos, readEnergy, writeEnergy, staticPower, size, peak);
+    }
+
     public static Tier dram(double nanos, double size) {
       return new Tier(nanos, nanos, 12.1857, 3.0469, 100, size);
     }
@@ -85,11 +101,11 @@ public record Machine(List<Tier> tiers, double migrationNanos) {
     double fast = (tiers.get(0).readNanos() + tiers.get(0).writeNanos()) / 2;
     Tier last = tiers.get(tiers.size() - 1);
     double slow = (last.readNanos() + last.writeNanos()) / 2;
-    return new Costs(fast, Math.max(1, slow - fast), migrationNanos, migrationNanos, 1, 0);
+    return new Costs(1, fast, Math.max(1, slow - fast), migrationNanos, migrationNanos, 1, 0);
   }
 
   double nanos(Traffic traffic) {
-    double nanos = traffic.migratedPages() * migrationNanos;
+    double nanos = traffic.migratedPages() * migrationNanos + traffic.queuedNanos;
     for (int tier = 0; tier < tiers.size(); tier++) {
       nanos +=
           traffic.reads[tier] * tiers.get(tier).readNanos()

@@ -41,6 +41,11 @@ public interface Profile extends Closeable {
     return false;
   }
 
+  /** Says what its source could not see, if that is enough to matter. Otherwise it is empty. */
+  default String blindSpot() {
+    return "";
+  }
+
   @Override
   default void close() throws IOException {}
 }

@@ -132,6 +132,11 @@ public final class RateWorkload extends Workload {
   }
 
   @Override
+  public String blindSpot() {
+    return profile.blindSpot();
+  }
+
+  @Override
   public long pageBytes() {
     return pageBytes;
   }

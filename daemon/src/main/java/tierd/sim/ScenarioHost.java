@@ -23,6 +23,7 @@ import tierd.host.RunSink;
 import tierd.host.Selector;
 import tierd.host.Tracker;
 import tierd.host.internal.Costs;
+import tierd.host.internal.Swap;
 import tierd.sim.internal.CpuMeter;
 
 /** A host with sockets, cgroups and processes, which the shipped census has to discover. */
@@ -52,13 +53,15 @@ final class ScenarioHost implements Host, Tracker, ProcessSource {
   final List<SimulatedGroup> groups = new ArrayList<>();
 
   private final SimulatedNodes nodes;
+  private final Swap swap;
   private final ProcessTable table = new ProcessTable(this);
   private final Map<Integer, SimulatedProcess> running = new HashMap<>();
   private final BitSet allNodes = new BitSet();
   private int lastPid;
   private long now;
 
-  ScenarioHost(SimulatedNodes nodes) {
+  ScenarioHost(SimulatedNodes nodes, long swapBytes) {
+    swap = new SimulatedSwap(this, swapBytes);
     this.nodes = nodes;
     allNodes.set(0, nodes.count());
   }
@@ -71,6 +74,15 @@ final class ScenarioHost implements Host, Tracker, ProcessSource {
     SimulatedProcess process = new SimulatedProcess(++lastPid, group, place, this::nanos, cpu);
     running.put(process.pid, process);
     return process;
+  }
+
+  @Nullable SimulatedProcess process(int pid) {
+    return running.get(pid);
+  }
+
+  @Override
+  public Swap swap() {
+    return swap;
   }
 
   void kill(SimulatedProcess process) {

@@ -22,6 +22,7 @@ final class SimulatedGroup {
   final RateWorkload workload;
   final long endsAt;
   final Placement placement;
+  final SwappedPages swapped;
 
   /** The running processes, by their place in the group. */
   final List<SimulatedProcess> processes = new ArrayList<>();
@@ -45,6 +46,7 @@ final class SimulatedGroup {
     Arrays.fill(unlimited, Integer.MAX_VALUE);
     placement = new Placement(workload.span(), workload.pageBytes(), unlimited);
     playback = new RatePlayback(first, placement, seed);
+    swapped = new SwappedPages(playback, workload.pageBytes(), seed);
   }
 
   /** Counts the accesses up to now. It must come before any look at the bits, and any move. */
@@ -134,6 +136,49 @@ final class SimulatedGroup {
       }
     }
     placement.place(range.first(), range.end(), Placement.ABSENT);
+    swapped.forget(range);
+  }
+
+  /** Returns whether the page was in memory. */
+  boolean swapOut(int page) {
+    int node = placement.tierOf(page);
+    if (node != Placement.ABSENT) {
+      nodes.take(node, -workload.pageBytes());
+      placement.place(page, Placement.ABSENT);
+      swapped.add(page);
+    }
+    return node != Placement.ABSENT;
+  }
+
+  /** Returns whether the page was in swap. */
+  boolean swapIn(int page) {
+    boolean was = swapped.remove(page);
+    if (was) {
+      allocateOne(page);
+    }
+    return was;
+  }
+
+  /** Brings back the swapped pages that have been accessed since the last call. */
+  void takeFaults(long now) {
+    catchUp(now);
+    swapped.fault(this::allocateOne);
+  }
+
+  private void allocateOne(int page) {
+    int node =
+        nodes.topology.ladderFrom(tenant.socket()).rungs().stream()
+            .flatMap(List::stream)
+            .filter(candidate -> nodes.freeBytes(candidate) >= workload.pageBytes())
+            .findFirst()
+            .orElseThrow(
+                () ->
+                    tenant.error(
+                        "the host has no memory left for a page of group "
+                            + Text.quote(name)
+                            + " to come back from swap"));
+    nodes.take(node, workload.pageBytes());
+    placement.place(page, node);
   }
 
   MoveOutcome move(int page, int node) {

@@ -1,6 +1,7 @@
 package tierd.sim;
 
 import java.util.BitSet;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
@@ -18,11 +19,16 @@ import tierd.host.ProcessSnapshot;
 import tierd.host.Selector;
 import tierd.host.Topology;
 import tierd.host.Tracker;
+import tierd.host.Units;
 import tierd.host.internal.Costs;
+import tierd.host.internal.Latencies;
 import tierd.sim.internal.CpuMeter;
 
 /** A host with one process, whose node numbers are its tiers. */
 final class SimulatedHost implements Host, Tracker {
+  /** Two quick measurements of one latency differ by about this share. */
+  private static final double NOISE = 0.05;
+
   private final Placement placement;
   private final Workload.Playback playback;
   private final CpuMeter cpu = new CpuMeter();
@@ -30,10 +36,16 @@ final class SimulatedHost implements Host, Tracker {
   private final int shift;
   private final List<Mapping> mappings;
   private final Costs costs;
+  private final Machine machine;
+  private final long seed;
+  private Latencies latencies = Latencies.NONE;
+  private long measureAt;
   private long now;
 
   SimulatedHost(Workload workload, Placement placement, Machine machine, long seed) {
     costs = machine.costs();
+    this.machine = machine;
+    this.seed = seed;
     this.placement = placement;
     playback = workload.play(placement, seed);
     pages =
@@ -69,6 +81,27 @@ final class SimulatedHost implements Host, Tracker {
   }
 
   @Override
+  public Latencies latencies() {
+    return latencies;
+  }
+
+  /** A machine that load cannot slow has only the latencies that its costs give. */
+  private void measureIfDue() {
+    if (now >= measureAt && machine.tiers().stream().anyMatch(tier -> tier.bytesPerSecond() > 0)) {
+      measureAt = now + Latencies.SHORTEST_INTERVAL;
+      Map<Latencies.Route, Double> measured = new LinkedHashMap<>();
+      for (int tier = 0; tier < placement.tiers(); tier++) {
+        double error = NOISE * (2 * Units.uniform(Units.scramble(seed) + now + tier) - 1);
+        measured.put(
+            new Latencies.Route(0, tier),
+            (machine.tiers().get(tier).readNanos() + placement.traffic.waitNanos[tier])
+                * (1 + error));
+      }
+      latencies = latencies.updated(measured);
+    }
+  }
+
+  @Override
   public Tracker tracker() {
     return this;
   }
@@ -81,6 +114,7 @@ final class SimulatedHost implements Host, Tracker {
 
   @Override
   public Census census(List<Selector> selectors) {
+    measureIfDue();
     List<Integer> nodes = IntStream.range(0, placement.tiers()).boxed().toList();
     BitSet allowed = new BitSet();
     allowed.set(0, nodes.size());

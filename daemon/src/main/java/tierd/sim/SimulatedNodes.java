@@ -24,7 +24,7 @@ final class SimulatedNodes {
     NavigableMap<Integer, Ladder> ladders = new TreeMap<>();
     for (int socket = 0; socket < sockets; socket++) {
       List<List<Integer>> rungs = new ArrayList<>();
-      for (int first : new int[] {0, sockets}) {
+      for (int first : slowBytes == 0 ? new int[] {0} : new int[] {0, sockets}) {
         int local = first + socket;
         rungs.add(List.of(local));
         rungs.add(

@@ -55,7 +55,8 @@ final class SimulatedProcess implements ProcessSource.Memory {
   }
 
   long residentBytes() {
-    return group.residentBytes() > 0 ? mappedBytes : 0;
+    long all = group.residentBytes() + group.swapped.bytes();
+    return all == 0 ? 0 : (long) ((double) group.residentBytes() / all * mappedBytes);
   }
 
   @Override

@@ -59,13 +59,16 @@ public final class Simulation {
     int[] capacities = setup.machine().capacities(workload.pages(), fastRatio);
     Placement placement = new Placement(workload.span(), workload.pageBytes(), capacities);
     Traffic traffic = placement.traffic;
+    MemoryQueues queues = new MemoryQueues(setup.machine(), traffic);
     Map<String, Double> readings = new TreeMap<>();
     double earlyAccesses = 0;
     double earlyFastAccesses = 0;
     try (Contender contender = entrant.start(workload, placement, setup)) {
       for (long now = 0; now < workload.durationNanos(); ) {
-        now = Math.min(workload.durationNanos(), now + Workload.EPOCH);
+        long epoch = Math.min(workload.durationNanos() - now, Workload.EPOCH);
+        now += epoch;
         contender.playUntil(now);
+        queues.charge(epoch);
         if (2 * now <= workload.durationNanos()) {
           earlyAccesses = traffic.accesses();
           earlyFastAccesses = traffic.fastAccesses();

@@ -9,11 +9,17 @@ final class Traffic {
   final long[] pagesIn;
   final long[] pagesOut;
 
+  /** What load has added to the accesses' time in all, and what it adds to one on each tier now. */
+  double queuedNanos;
+
+  final double[] waitNanos;
+
   Traffic(int tiers) {
     reads = new double[tiers];
     writes = new double[tiers];
     pagesIn = new long[tiers];
     pagesOut = new long[tiers];
+    waitNanos = new double[tiers];
   }
 
   long migratedPages() {

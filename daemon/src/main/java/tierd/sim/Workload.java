@@ -45,6 +45,11 @@ public abstract class Workload implements AutoCloseable {
     return 0;
   }
 
+  /** See {@link Profile#blindSpot}. */
+  public String blindSpot() {
+    return "";
+  }
+
   abstract Playback play(Placement placement, long seed);
 
   @Override

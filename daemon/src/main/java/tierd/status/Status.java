@@ -55,6 +55,11 @@ public record Status(
 
   /** Returns the same, with notes that come before its own. */
   public Status withNotes(List<String> first) {
+    return with(first, List.of());
+  }
+
+  /** Returns the same, with more notes and readings. It is for tierd's own daemon. */
+  public Status with(List<String> first, List<Reading> more) {
     return new Status(
         tracker,
         dryRun,
@@ -66,7 +71,7 @@ public record Status(
         groups,
         demotionPaused,
         Stream.concat(first.stream(), notes.stream()).toList(),
-        readings);
+        Stream.concat(readings.stream(), more.stream()).toList());
   }
 
   public Status(
@@ -146,7 +151,8 @@ public record Status(
    * @param unseenBytes memory whose use the tracker cannot see
    * @param accesses null, and absent from JSON, until measured and where it cannot be
    * @param slowAccessTarget zero, and absent from JSON, if it has none
-   * @param savedBytes its memory that is in no socket's fast tier
+   * @param savedBytes its memory that is in no socket's fast tier, less what its swapped pages take
+   *     compressed
    * @param pod its {@code namespace}, {@code pod} and {@code container}, if it lies within one pod
    * @param refusedBytes what admission held back, by cause
    */
@@ -284,6 +290,15 @@ public record Status(
           .filter(m -> m.direction().equals(direction) && m.outcome().equals("moved"))
           .mapToLong(Migration::bytes)
           .sum();
+    }
+
+    /** Returns the value of a reading, or NaN. */
+    public double reading(String key) {
+      return readings.stream()
+          .filter(reading -> reading.name().equals(key))
+          .mapToDouble(Reading::value)
+          .findFirst()
+          .orElse(Double.NaN);
     }
 
     public long failedBytes() {

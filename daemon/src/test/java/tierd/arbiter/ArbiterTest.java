@@ -241,12 +241,17 @@ class ArbiterTest {
   }
 
   @Test
-  void allOfANodesFreePagesAreRoomWhetherOrNotTheyLieInWholeBlocks() {
+  void aNodesLastFreePagesAreRoomForHugePagesOnlyInWholeBlocks() {
     Account account = group(0, 99, 0, 10);
     host.free[0] = 30 * MIB;
     host.freeHuge = 10 * MIB;
     allot();
     assertThat(account.admissibleBytes(0)).isEqualTo(30 * MIB);
     assertThat(account.roomBytes(0)).isEqualTo(30 * MIB);
+    assertThat(account.admissibleHugeBytes(0)).isEqualTo(4 * MIB);
+    assertThat(account.fragmentedBytes(0)).as("so that the policy makes more").isEqualTo(26 * MIB);
+    host.free[0] = GIB;
+    allot();
+    assertThat(account.admissibleHugeBytes(0)).isEqualTo(GIB - 64 * MIB);
   }
 }

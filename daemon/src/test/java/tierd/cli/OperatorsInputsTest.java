@@ -14,6 +14,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import tierd.Cli;
+import tierd.config.ConfigReader;
+import tierd.host.Selector;
 
 /** Files and hosts as operators have them. Those under {@code faults} follow public reports. */
 class OperatorsInputsTest {
@@ -274,5 +276,20 @@ class OperatorsInputsTest {
             "tierd: warning: group 'bare': '/redis-server.service'" + offer,
             "tierd: warning: group 'slip': '/sytem.slice/redis-server.service'" + offer,
             "tierd: warning: group 'none': no pod of its 'qos' is on this host");
+  }
+
+  @Test
+  void recordingAGroupKeepsItsPodsAndExclusions() throws IOException {
+    String group =
+        "{name: a, cgroup: /system.slice, exclude: /system.slice/slurm*, pods: {namespace: shop},"
+            + " fast-limit: 1G, ";
+    Selector split =
+        ConfigReader.read(write("split.yaml", group + "split: true}")).groups().get(0).selector();
+    Selector whole =
+        ConfigReader.read(write("whole.yaml", group + "move-cache: false}"))
+            .groups()
+            .get(0)
+            .selector();
+    assertThat(RecordCommand.asOneGroup(split)).isEqualTo(whole);
   }
 }

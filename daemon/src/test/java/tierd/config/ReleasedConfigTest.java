@@ -21,6 +21,7 @@ class ReleasedConfigTest {
   void aVersion1ConfigKeepsEveryValue() throws IOException {
     Path file = Cli.PROJECT.resolve("daemon/src/test/resources/config-v1.json");
     JsonNode read = Cli.run("check-config", file, "--json").json();
+    assertThat(((ObjectNode) read).remove("hardware-sampling").asText()).isEqualTo("auto");
     for (JsonNode group : read.get("groups")) {
       assertThat(((ObjectNode) group).remove("move-own-segments"))
           .isEqualTo(group.get("move-shared"));

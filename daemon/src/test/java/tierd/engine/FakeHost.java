@@ -10,6 +10,7 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.function.Supplier;
 import tierd.host.AddressSpace;
 import tierd.host.Census;
 import tierd.host.Host;
@@ -25,6 +26,8 @@ import tierd.host.RunSink;
 import tierd.host.Selector;
 import tierd.host.Topology;
 import tierd.host.Tracker;
+import tierd.host.internal.Latencies;
+import tierd.host.internal.MissSamples;
 import tierd.linux.KernelText;
 
 /** One process whose pages, mappings and cpuset a test lays out. It fails on any forbidden move. */
@@ -43,6 +46,9 @@ final class FakeHost implements Host, Tracker, AddressSpace {
   long scanNanos;
   double highestPageRate = Double.POSITIVE_INFINITY;
   int flushes;
+  long periodNanos;
+  Latencies latencies = Latencies.NONE;
+  Supplier<MissSamples> samples = () -> null;
   Runnable duringMove = () -> {};
   int failEvery = Integer.MAX_VALUE;
   private long attempts;
@@ -172,6 +178,21 @@ final class FakeHost implements Host, Tracker, AddressSpace {
   @Override
   public double highestPageRate() {
     return highestPageRate;
+  }
+
+  @Override
+  public long periodNanos() {
+    return periodNanos;
+  }
+
+  @Override
+  public Latencies latencies() {
+    return latencies;
+  }
+
+  @Override
+  public MissSamples takeSamples() {
+    return samples.get();
   }
 
   @Override

@@ -34,10 +34,17 @@ class EstimatesTest {
   void aLimitFallsOnlyOnSettledEvidenceAndRisesAtOnce() {
     TargetLimit limit = new TargetLimit();
     limit.learn(profile(0), false, 0.01, 90 * GIB);
-    assertThat(limit.bytes()).isEqualTo(Long.MAX_VALUE);
+    assertThat(limit.bytes()).isEqualTo(90 * GIB);
     limit.learn(profile(0), true, 0.01, 90 * GIB);
     // 70% of the 0.95% that it may lose, from memory with 1% in 80 GiB.
     assertThat(limit.bytes() / (double) GIB).isCloseTo(90 - 53.2, withinPercentage(1e-3));
+    limit.learn(profile(19), false, 0.1, 50 * GIB);
+    assertThat(limit.bytes()).isCloseTo(55 * GIB, withinPercentage(1e-3));
+  }
+
+  @Test
+  void aFirstMissAllowsOnlyWhatClosesTheGap() {
+    TargetLimit limit = new TargetLimit();
     limit.learn(profile(19), false, 0.1, 50 * GIB);
     assertThat(limit.bytes()).isCloseTo(55 * GIB, withinPercentage(1e-3));
   }

@@ -84,6 +84,35 @@ class HttpEndpointTest {
   }
 
   @Test
+  void aRequestThatWaitsForItsAnswerOutlastsAFloodFromItsOwnAddress() throws Exception {
+    CompletableFuture<Boolean> asked = new CompletableFuture<>();
+    CompletableFuture<HttpEndpoint.Reply> slow = new CompletableFuture<>();
+    List<Socket> stalled = new ArrayList<>();
+    try (HttpEndpoint endpoint =
+            new HttpEndpoint(
+                "127.0.0.1:0",
+                Map.of(
+                    "/metrics",
+                    () -> {
+                      asked.complete(true);
+                      return slow.join();
+                    }));
+        Socket scraper = new Socket(InetAddress.getLoopbackAddress(), endpoint.port())) {
+      scraper.getOutputStream().write("GET /metrics HTTP/1.0\r\n\r\n".getBytes(UTF_8));
+      asked.join();
+      while (stalled.size() < 600) {
+        stalled.add(new Socket(InetAddress.getLoopbackAddress(), endpoint.port()));
+      }
+      assertThat(request(endpoint.port(), "GET /other")).contains(" 404 ");
+      slow.complete(new HttpEndpoint.Reply(200, "late"));
+      assertThat(new String(scraper.getInputStream().readAllBytes(), UTF_8)).endsWith("late");
+    }
+    for (Socket socket : stalled) {
+      socket.close();
+    }
+  }
+
+  @Test
   void theManualListsEveryMetric() throws IOException {
     String manual = Files.readString(Cli.PROJECT.resolve("docs/metrics.md"));
     ResourceBundle.getBundle("metrics", Locale.ROOT)

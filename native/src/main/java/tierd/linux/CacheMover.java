@@ -3,6 +3,7 @@ package tierd.linux;
 import com.sun.jna.Native;
 import java.util.Arrays;
 import java.util.BitSet;
+import tierd.linux.internal.Libc;
 
 /**
  * Moves a file's cached pages. {@code move_pages} takes only mapped pages, so the module maps those

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
+import tierd.linux.internal.Libc;
 
 /**
  * A hold on a regular file that does not open it ({@code O_PATH}), so its file system and its

@@ -1,17 +1,12 @@
 package tierd.linux;
 
-import java.lang.ref.Reference;
-import java.nio.ByteBuffer;
 import java.util.function.BooleanSupplier;
+import tierd.linux.internal.PageAdvice;
 
 /** The hugetlb pools of 2 MiB pages, and the shape of transparent huge pages. */
 public final class HugePages {
   private static final long BYTES = 2 << 20;
   private static final String POOL = "hugepages/hugepages-2048kB/";
-  private static final long SYS_PIDFD_OPEN = 434;
-  private static final long SYS_PROCESS_MADVISE = 440;
-  private static final long MADV_COLD = 20;
-  private static final long MADV_COLLAPSE = 25;
 
   private HugePages() {}
 
@@ -50,19 +45,15 @@ public final class HugePages {
    */
   public static void reshape(
       int pid, BooleanSupplier isSameProcess, long[] addresses, boolean split) {
-    int pidfd = (int) Libc.syscall(SYS_PIDFD_OPEN, pid, 0, 0);
-    ByteBuffer range = Libc.buffer(2 * Long.BYTES).putLong(Long.BYTES, split ? 4096 : BYTES);
-    long advice = split ? MADV_COLD : MADV_COLLAPSE;
-    try {
-      if (pidfd >= 0 && isSameProcess.getAsBoolean()) {
+    try (PageAdvice advice = new PageAdvice(pid)) {
+      if (isSameProcess.getAsBoolean()) {
         for (long address : addresses) {
-          range.putLong(0, address);
-          Libc.syscall(SYS_PROCESS_MADVISE, pidfd, Libc.address(range), 1, advice, 0, 0);
+          advice.give(
+              split ? PageAdvice.COLD : PageAdvice.COLLAPSE,
+              address,
+              address + (split ? 4096 : BYTES));
         }
       }
-    } finally {
-      Reference.reachabilityFence(range);
-      Libc.close(pidfd);
     }
   }
 }

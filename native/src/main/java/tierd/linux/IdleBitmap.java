@@ -3,6 +3,7 @@ package tierd.linux;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.file.Files;
+import tierd.linux.internal.Libc;
 
 /**
  * The kernel's idle flags, by page frame. They come 64 to a word, and each word costs a system

@@ -27,6 +27,8 @@ public final class Kdamond implements AutoCloseable {
   private static final long UINT_MAX = 0xffffffffL;
 
   private final Path root;
+  private volatile boolean isCommanding;
+  private volatile long commandedAt;
   private List<Integer> targets = List.of();
 
   /** A range, and in how many of one aggregation's samples it was found accessed. */
@@ -129,7 +131,7 @@ public final class Kdamond implements AutoCloseable {
     targets = List.of();
     if (pids.isEmpty()) {
       if (running) {
-        write("0/state", "off");
+        command("off");
       }
       return;
     }
@@ -139,13 +141,13 @@ public final class Kdamond implements AutoCloseable {
       write(CONTEXT + "targets/" + i + "/pid_target", pids.get(i));
       configureScheme(i);
     }
-    write("0/state", running ? "commit" : "on");
+    command(running ? "commit" : "on");
     targets = List.copyOf(pids);
   }
 
   /** Waits for the next aggregation and returns each target's accessed regions, in order. */
   public List<List<Region>> awaitRegions() throws IOException {
-    write("0/state", "update_schemes_tried_regions");
+    command("update_schemes_tried_regions");
     List<List<Region>> all = new ArrayList<>();
     for (int target = 0; target < targets.size(); target++) {
       List<Region> regions = new ArrayList<>();
@@ -166,6 +168,25 @@ public final class Kdamond implements AutoCloseable {
 
   private static long number(Path directory, String name) {
     return KernelText.number(SystemFiles.readOrEmpty(directory.resolve(name)), 0);
+  }
+
+  /**
+   * Each command waits for the kdamond, and that for the mmap lock of every process that it
+   * watches.
+   */
+  private void command(String word) throws IOException {
+    commandedAt = System.nanoTime();
+    isCommanding = true;
+    try {
+      write("0/state", word);
+    } finally {
+      isCommanding = false;
+    }
+  }
+
+  /** Returns for how long it has not answered. Safe from any thread. */
+  public long silentNanos() {
+    return isCommanding ? System.nanoTime() - commandedAt : 0;
   }
 
   private void write(String file, Object value) throws IOException {

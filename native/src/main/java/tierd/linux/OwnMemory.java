@@ -3,6 +3,7 @@ package tierd.linux;
 import java.io.IOException;
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
+import tierd.linux.internal.Libc;
 
 /** Where this process's own memory is. */
 public final class OwnMemory {

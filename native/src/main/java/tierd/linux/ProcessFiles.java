@@ -255,4 +255,15 @@ public record ProcessFiles(SystemFiles files, int pid) {
     }
     return bytes;
   }
+
+  /** Returns its private memory that is in swap. */
+  public long swappedBytes() {
+    return KernelText.kilobyteField(read("status"), "VmSwap");
+  }
+
+  /** Returns how often its threads have waited for a page to be read. */
+  public long majorFaults() {
+    List<String> fields = fieldsAfterName(read("stat"));
+    return fields.size() < 10 ? 0 : KernelText.number(fields.get(9), 0);
+  }
 }

@@ -1,5 +1,7 @@
 package tierd.linux;
 
+import tierd.linux.internal.Libc;
+
 /** The process's standard error, as native libraries see it. */
 public final class StandardError {
   private static final int FD = 2;

@@ -5,6 +5,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
 import java.util.Objects;
+import tierd.linux.internal.Libc;
 
 /** Speaks {@code sd_notify} if systemd is listening, and does nothing otherwise. */
 public final class SystemdNotifier {

@@ -3,6 +3,7 @@ package tierd.linux;
 import java.io.IOException;
 import java.lang.ref.Reference;
 import java.nio.ByteBuffer;
+import tierd.linux.internal.Libc;
 
 /** Where the calling thread, and the threads it then starts, take new memory from. */
 public final class ThreadMemoryPolicy {

@@ -8,6 +8,7 @@ import java.nio.LongBuffer;
 import java.util.Arrays;
 import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
+import tierd.linux.internal.Libc;
 
 /**
  * The requests of {@code tierd_uapi.h}. An instance owns its request buffers, so it belongs to one

@@ -4,6 +4,7 @@ import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.LongBuffer;
 import java.nio.file.Path;
+import tierd.linux.internal.Libc;
 
 /** A kernel file of 64-bit words read by index: {@code pagemap} or {@code kpageflags}. */
 public final class WordFile implements AutoCloseable {

@@ -5,6 +5,7 @@ import static tierd.host.Units.SECOND;
 /**
  * What memory costs a program on one host, in nanoseconds.
  *
+ * @param misses the cache misses in a visit to a page
  * @param fastNanos one visit to a page of the fast tier
  * @param gapNanos what a visit to a slower tier takes more
  * @param copyNanos the time to move 4 KiB, until it has been measured
@@ -13,6 +14,7 @@ import static tierd.host.Units.SECOND;
  * @param otherNanos the least that a program spends each second on anything but memory
  */
 public record Costs(
+    double misses,
     double fastNanos,
     double gapNanos,
     double copyNanos,
@@ -23,10 +25,14 @@ public record Costs(
    * DRAM and CXL, and one cache miss in each visit. A program loses an interrupt to a move, and
    * seldom waits for the page itself. It keeps at least a fiftieth of a CPU busy.
    */
-  public static final Costs ONE_MISS = new Costs(100, 150, 5700, 1400, 0.125, SECOND / 50.0);
+  public static final Costs ONE_MISS = new Costs(1, 100, 150, 5700, 1400, 0.125, SECOND / 50.0);
 
   /** The lab's programs miss from 15 to 60 times in a visit to any page but their busiest. */
-  public static final Costs TYPICAL = ONE_MISS.withMisses(16);
+  public static final Costs TYPICAL =
+      ONE_MISS.withLatencies(16, ONE_MISS.fastNanos, ONE_MISS.gapNanos);
+
+  /** The caches serve more visits a second: on a busy host, a line lasts about 10 ms in them. */
+  public static final double CACHED_PAGE_RATE = 100;
 
   /** Returns what the program loses when 4 KiB move. */
   public double moveNanos(boolean huge) {
@@ -34,11 +40,16 @@ public record Costs(
   }
 
   public Costs withCopies(double base, double huge) {
-    return new Costs(fastNanos, gapNanos, base, huge, stallShare, otherNanos);
+    return new Costs(misses, fastNanos, gapNanos, base, huge, stallShare, otherNanos);
   }
 
-  private Costs withMisses(double misses) {
+  /** Returns the same with measured latencies. */
+  public Costs across(Latencies.Gap gap) {
+    return withLatencies(misses, gap.fast().nanos(), gap.nanos());
+  }
+
+  private Costs withLatencies(double count, double fast, double gap) {
     return new Costs(
-        misses * fastNanos, misses * gapNanos, copyNanos, hugeCopyNanos, stallShare, otherNanos);
+        count, count * fast, count * gap, copyNanos, hugeCopyNanos, stallShare, otherNanos);
   }
 }

@@ -24,6 +24,7 @@ import tierd.policy.internal.Depth;
 import tierd.policy.internal.Estimate;
 import tierd.policy.internal.GroupFacts;
 import tierd.policy.internal.Observer;
+import tierd.policy.internal.SwapDesk;
 import tierd.policy.internal.Timing;
 import tierd.text.Values;
 
@@ -82,11 +83,13 @@ public final class AutoPolicy implements Policy {
   private final int focusUnits;
   private final Observer observer;
   private final HeatLifetime lifetime = new HeatLifetime();
+  private final Balance balance = new Balance();
   private final Cadence cadence;
   private final Bidder bidder;
   private final Lookahead lookahead;
   private final Planner planner;
   private final Splitter splitter;
+  private final @Nullable Swapper swapper;
   private boolean looking;
   private int looksSinceGlance;
   private boolean seeksHeat;
@@ -107,6 +110,8 @@ public final class AutoPolicy implements Policy {
     lookahead = new Lookahead(observer.belief());
     planner = new Planner(context, observer.belief(), lookahead);
     splitter = new Splitter(observer.belief(), context.plan().reshapes());
+    SwapDesk desk = facts.swap();
+    swapper = desk == null ? null : new Swapper(context, desk, observer.belief(), lookahead);
   }
 
   @Override
@@ -157,7 +162,9 @@ public final class AutoPolicy implements Policy {
   public long glanceIntervalNanos() {
     Tiers tiers = context.tiers();
     boolean allFast = tiers.residentBytes() == tiers.residentBytes(0);
-    return (allFast && context.isOverBudget()) || cadence.isAllStuck() || cadence.isSearching()
+    return (allFast && (context.isOverBudget() || tiers.count() == 1))
+            || cadence.isAllStuck()
+            || cadence.isSearching()
         ? QUIET_STRETCH * glanceNanos
         : glanceNanos;
   }
@@ -181,9 +188,11 @@ public final class AutoPolicy implements Policy {
       return null;
     } else if (purpose != Look.Purpose.ANSWER && splitter.isImpatient()) {
       purpose = Look.Purpose.FOLLOW_UP;
-    } else if (purpose != Look.Purpose.ANSWER && lookahead.isDue(now)) {
+    } else if (purpose != Look.Purpose.ANSWER && (lookahead.isDue(now) || balance.hasStep())) {
       purpose = context.crowding() > 1 ? Look.Purpose.SEARCH : Look.Purpose.FOLLOW_UP;
     }
+    Look.Purpose forSwap = swapper == null ? null : swapper.wantedLook(now);
+    purpose = purpose == null || forSwap == Look.Purpose.ANSWER ? forSwap : purpose;
     return purpose == null ? null : new Look(purpose, observer.estimate().slowAccesses());
   }
 
@@ -191,7 +200,8 @@ public final class AutoPolicy implements Policy {
   public void beginLook(long now) {
     looking = true;
     begunAt = now;
-    seeksHeat = !isLarge() || cadence.seeksHeat(true, now) || lookahead.isDue(now);
+    seeksHeat =
+        !isLarge() || cadence.seeksHeat(true, now) || lookahead.isDue(now) || balance.hasStep();
     if (cadence.isChanged(isLarge())) {
       planner.distrust();
       splitter.distrust();
@@ -204,12 +214,15 @@ public final class AutoPolicy implements Policy {
     observer.beginLook(
         unitsInALook(),
         new Observer.Request(
-            units, leavingBytes(), seeksHeat, cadence.searches(isLarge(), now), depth),
+            units, leavingBytes(now), seeksHeat, cadence.searches(isLarge(), now), depth),
         now);
   }
 
-  /** Returns how much to look at on each tier, to pay debts and to make room for promotions. */
-  private long[] leavingBytes() {
+  /**
+   * Returns how much to look at on each tier, to pay debts, to make room for promotions and to
+   * swap.
+   */
+  private long[] leavingBytes(long now) {
     Tiers tiers = context.tiers();
     long[] bytes = new long[moves ? tiers.count() - 1 : 0];
     long whole = unitsInALook() * HUGE_PAGE;
@@ -223,7 +236,10 @@ public final class AutoPolicy implements Policy {
         tier ->
             2 * (tiers.owedBytes(tier) + (tier == 0 ? tiers.idleWantedBytes() : 0))
                 + Math.max(0, (tier == 0 ? coming : coming / 4) - tiers.roomBytes(tier)));
-    return bytes;
+    long swapping = swapper == null ? 0 : swapper.wantedBytes(now);
+    long[] all = Arrays.copyOf(bytes, swapping > 0 ? tiers.count() : bytes.length);
+    Arrays.setAll(all, tier -> all[tier] + Math.min(swapping, tiers.residentBytes(tier)));
+    return all;
   }
 
   private Price price(double heatSeconds) {
@@ -238,7 +254,7 @@ public final class AutoPolicy implements Policy {
     return new Price(costs.gapNanos(), heatSeconds, nanos, nanos);
   }
 
-  /** Memory is in use if it is among the group's hot memory and would repay a swap. */
+  /** Memory is in use if it is among the group's hot memory and would repay an exchange. */
   private double inUseRate(Price price) {
     return Math.max(observer.hotRate(), 2 * price.leastRate(false));
   }
@@ -258,12 +274,22 @@ public final class AutoPolicy implements Policy {
       gain = plan(price, now);
       if (params.flag(SPLIT) && context.canReshape() && context.trackerPeriodNanos() == 0) {
         splitter.propose(
-            seen.stream().map(Observer.Seen::unit).filter(unit -> !planner.moves(unit)).toList(),
-            observer.estimate().accesses(),
+            seen.stream()
+                .map(Observer.Seen::unit)
+                // Memory that has just been loaded is busy all over, for a moment.
+                .filter(
+                    unit ->
+                        !planner.moves(unit) && (observer.looks() == 1 || unit.gainedAt() < now))
+                .toList(),
+            observer.estimate(),
+            observer.fittingBytes(),
             observer.timing().marginalRate(),
             price,
             now);
       }
+    }
+    if (swapper != null) {
+      swapper.plan(seen.stream().map(Observer.Seen::unit).toList(), observer.estimate(), now);
     }
     double saved = gain * price.gapNanos() * price.heatSeconds();
     cadence.noteDone(
@@ -279,7 +305,10 @@ public final class AutoPolicy implements Policy {
                 observer.estimate().meanSlowRate() / Price.MARGIN,
                 Math.max(inUseRate(price), 2 * observer.timing().marginalRate()))
             : Planner.Search.NONE;
-    return context.tiers().count() < 2 ? 0 : planner.plan(price, inUseRate(price), search, now);
+    double admissible = balance.takeStep() * Math.max(1, observer.estimate().accesses());
+    return context.tiers().count() < 2
+        ? 0
+        : planner.plan(price, inUseRate(price), search, admissible, now);
   }
 
   /** Returns a figure that changes whenever room or debts do. */
@@ -289,6 +318,11 @@ public final class AutoPolicy implements Policy {
   }
 
   private void afterGlance(long now) {
+    if (swapper != null) {
+      swapper.follow(now);
+    }
+    // A target says where the operator wants the accesses.
+    balance.follow(moves && !context.hasTarget() ? facts.nearestGap() : null);
     Price price = price(lifetime.seconds());
     Estimate before = observer.estimate();
     if (!observer.renewEstimate().equals(before)) {
@@ -297,7 +331,7 @@ public final class AutoPolicy implements Policy {
     }
     boolean isOutdated =
         context.plan().isEmpty() ? circumstances() != plannedFor : now > plannedAt + Planner.FRESH;
-    if (moves && isOutdated && !cadence.isChanged(isLarge())) {
+    if (moves && isOutdated && !balance.hasStep() && !cadence.isChanged(isLarge())) {
       plan(price, now);
     }
   }

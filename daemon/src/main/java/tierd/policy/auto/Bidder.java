@@ -14,8 +14,8 @@ import tierd.policy.internal.Rate;
 
 /**
  * Tells the arbiter what the {@link Estimate} says the group has a use for. It bids for the memory
- * that is in use, and says how much is idle, and how much else would repay a swap with idle memory.
- * A bid that is too low does no harm, because a page is looked at before it is given up.
+ * that is in use, and says how much is idle, and how much else would repay an exchange with idle
+ * memory. A bid that is too low does no harm, because a page is looked at before it is given up.
  */
 final class Bidder {
   private final PolicyContext context;
@@ -43,7 +43,7 @@ final class Bidder {
                 ? part.bytes()
                 : 0;
       } else if (part.rate().lower() < inUseRate
-          && price.paysToSwap(part.rate(), huge, Rate.exactly(0), huge)) {
+          && price.paysToExchange(part.rate(), huge, Rate.exactly(0), huge)) {
         usedSlow += part.bytes();
       }
     }

@@ -187,7 +187,7 @@ final class Cadence {
   /**
    * @param gain the accesses a second that the plan should make faster
    * @param paid whether that is worth more than the look cost
-   * @param inUseRate fainter memory would not repay a swap, so the margin is never below this
+   * @param inUseRate fainter memory would not repay an exchange, so the margin is never below this
    */
   void noteDone(
       boolean large, boolean soughtHeat, double gain, boolean paid, double inUseRate, long now) {

@@ -59,6 +59,11 @@ final class Market {
   /** One tier's figures, as {@link Tiers} has them. Room follows the decisions. */
   static final class Standing {
     long room;
+    long fragmented;
+
+    /** Whether huge pages are to go into the fragmented part of its room. */
+    boolean takesFragments;
+
     long owed;
     long owedInUse;
     long idleWanted;
@@ -73,6 +78,7 @@ final class Market {
   private long promotable;
   private long demotable;
   private double gain;
+  private double admissible = Double.POSITIVE_INFINITY;
   private double firstTierRate = Double.POSITIVE_INFINITY;
 
   /** At most {@code mostBytes} move each way. */
@@ -89,9 +95,19 @@ final class Market {
     return gain;
   }
 
-  /** Keeps memory that is busier than this from being promoted to any tier but the first. */
+  /**
+   * Keeps memory that is busier than this from being promoted to any tier but the first, while that
+   * takes all.
+   */
   void holdBack(double rate) {
     firstTierRate = rate;
+  }
+
+  /**
+   * Lets so many accesses a second into the first tier. Below zero, that many are sent out of it.
+   */
+  void balance(double accesses) {
+    admissible = accesses;
   }
 
   void clear(Collection<Offer> offers) {
@@ -103,9 +119,14 @@ final class Market {
               .sorted(Comparator.comparingDouble(offer -> offer.rate.mean()))
               .toList();
       payDebts(standings.get(tier), victims);
+      if (tier == 0) {
+        relieve(victims);
+      }
       offers.stream()
           .filter(offer -> offer.tier > here && price.paysToFill(offer.rate, offer.huge))
-          .filter(offer -> here == 0 || offer.rate.lower() <= firstTierRate)
+          .filter(
+              offer ->
+                  here == 0 || Double.isFinite(admissible) || offer.rate.lower() <= firstTierRate)
           .sorted(Comparator.comparingDouble(offer -> -offer.rate.lower()))
           .forEachOrdered(candidate -> promote(candidate, here, victims));
     }
@@ -122,24 +143,61 @@ final class Market {
     }
   }
 
+  /** The busiest memory takes the most load off a tier for each page that moves. */
+  private void relieve(List<Offer> coldestFirst) {
+    double excess = -admissible;
+    for (int i = coldestFirst.size() - 1; i >= 0 && excess > 0; i--) {
+      Offer busy = coldestFirst.get(i);
+      if (busy.rate.lower() >= inUseRate) {
+        excess -= busy.rate.mean() / PAGE * demote(busy, bytesWith(excess, busy));
+      }
+    }
+  }
+
+  /** Returns the whole pages of an offer that have at most so many accesses a second. */
+  private static long bytesWith(double accesses, Offer offer) {
+    return (long) Math.max(0, accesses / offer.rate.mean() * PAGE) & -offer.pageBytes();
+  }
+
   private void promote(Offer candidate, int tier, List<Offer> victims) {
     Standing standing = standings.get(tier);
     long wanted = Math.min(candidate.bytes, Units.alignUp(promotable, candidate.pageBytes()));
-    for (Offer victim : victims) {
-      if (standing.room < wanted
-          && candidate.hasBeenBusierThan(victim)
-          && price.paysToSwap(candidate.rate, candidate.huge, victim.rate, victim.huge)) {
-        demote(victim, wanted - standing.room);
+    wanted = tier == 0 ? Math.min(wanted, bytesWith(admissible, candidate)) : wanted;
+    // The kernel may split a huge page that it sends into scattered room. So the page takes the
+    // place
+    // of another if it can, and goes there only if it would displace something anyway.
+    boolean displaces = false;
+    for (boolean wholeBlocks :
+        candidate.huge ? new boolean[] {true, false} : new boolean[] {false}) {
+      for (Offer victim : victims) {
+        if (wanted > 0
+            && (victim.huge || !wholeBlocks)
+            && candidate.hasBeenBusierThan(victim)
+            && price.paysToExchange(candidate.rate, candidate.huge, victim.rate, victim.huge)) {
+          displaces = true;
+          demote(victim, wanted - standing.room + (wholeBlocks ? standing.fragmented : 0));
+        }
       }
     }
-    long bytes = Math.min(wanted, Math.max(0, standing.room)) & -candidate.pageBytes();
+    long scattered = candidate.huge ? standing.fragmented : 0;
+    long bytes =
+        Math.min(wanted, Math.max(0, standing.room - (displaces ? 0 : scattered)))
+            & -candidate.pageBytes();
+    standing.takesFragments |= bytes > 0 && scattered > 0 && bytes > standing.room - scattered;
+    standing.fragmented =
+        Math.max(
+            0, Math.min(standing.fragmented - (candidate.huge ? 0 : bytes), standing.room - bytes));
     promotable = Math.max(0, promotable - bytes);
     gain += candidate.rate.mean() * bytes / PAGE;
+    admissible -= tier == 0 ? candidate.rate.mean() * bytes / PAGE : 0;
     send(candidate, tier, bytes);
   }
 
   /** Returns the bytes that go, which are whole pages. */
   private long demote(Offer victim, long wanted) {
+    if (wanted <= 0) {
+      return 0;
+    }
     long bytes =
         Math.min(
             victim.bytes,
@@ -155,6 +213,7 @@ final class Market {
     }
     // With no room below, the promotions that come next will make some.
     send(victim, standings.size() - 1, left);
+    standings.get(victim.tier).fragmented += victim.huge ? 0 : bytes;
     demotable -= bytes;
     gain -= victim.rate.mean() * bytes / PAGE;
     return bytes;

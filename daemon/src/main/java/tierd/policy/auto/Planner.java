@@ -42,6 +42,9 @@ final class Planner {
   private static final int SWEPT = 1 << 26;
   private static final int SWEPT_AGAIN = 1 << 27;
 
+  /** Three bits from here hold a unit's miss factor, as a signed power of √2. */
+  private static final int FACTOR_SHIFT = 29;
+
   /**
    * What a search through a large group has still to find.
    *
@@ -94,8 +97,12 @@ final class Planner {
     return shortfallBytes;
   }
 
-  /** Returns the accesses a second that the new plan should make faster. */
-  double plan(Price price, double inUseRate, Search search, long now) {
+  /**
+   * Returns the accesses a second that the new plan should make faster.
+   *
+   * @param admissible see {@link Market#balance}
+   */
+  double plan(Price price, double inUseRate, Search search, double admissible, long now) {
     this.inUseRate = inUseRate;
     belief.settle();
     fresh.removeIf(
@@ -124,7 +131,10 @@ final class Planner {
     double gain = planPools(price, most, standings.get(0));
     Market market = new Market(standings, price, inUseRate, most);
     market.holdBack(search.fastRate);
+    market.balance(admissible);
     market.clear(offered(false));
+    GroupFacts.of(context)
+        .needsWholeBlocks(standings.stream().noneMatch(standing -> standing.takesFragments));
     shortfallBytes = 0;
     for (Market.Offer offer : offered(false)) {
       if (offer.tier > 0 && offer.rate.lower() >= inUseRate) {
@@ -144,7 +154,9 @@ final class Planner {
 
   /** Returns the flags by which a unit's lots are told from others of the same cohorts. */
   private int flagsOf(Unit unit, long now) {
-    return (lookahead.forecast(unit) > 0 ? FORECAST : 0)
+    long factor = Math.round(2 * Math.log(belief.missFactor(unit)) / Math.log(2));
+    return (int) Math.max(-4, Math.min(3, factor)) << FACTOR_SHIFT
+        | (lookahead.forecast(unit) > 0 ? FORECAST : 0)
         | (unit.isBetweenSweeps(now) ? SWEPT | (unit.sweepRate(now) > 0 ? SWEPT_AGAIN : 0) : 0)
         | (unit.grewSince(now - NEWBORN) ? BORN : 0);
   }
@@ -172,8 +184,14 @@ final class Planner {
       double lower = Math.max(sweeps, Math.min(rate.lower(), Unit.MOST_SWEEPS));
       rate = new Rate(lower, Math.max(sweeps, rate.mean()), Math.max(sweeps, rate.upper()));
     }
+    double misses = belief.missFactor(lot) * Math.pow(2, (flags >> FACTOR_SHIFT) / 2.0);
     Market.Offer offer =
-        new Market.Offer(lot, (flags & BORN) != 0, rate, Math.max(forecast, usual), tierCount());
+        new Market.Offer(
+            lot,
+            (flags & BORN) != 0,
+            rate.times(misses),
+            misses * Math.max(forecast, usual),
+            tierCount());
     offer.swept = sweeps >= rate.lower() && sweeps > 0;
     return offer;
   }
@@ -191,6 +209,10 @@ final class Planner {
     for (int tier = 0; tier < tierCount(); tier++) {
       Market.Standing standing = new Market.Standing();
       standing.room = tiers.roomBytes(tier);
+      standing.fragmented =
+          offers.values().stream().anyMatch(offer -> offer.huge)
+              ? GroupFacts.of(context).fragmentedBytes(tier)
+              : 0;
       standing.owed = tiers.owedBytes(tier);
       standing.owedInUse = tiers.owedInUseBytes(tier);
       standing.idleWanted = tier == 0 ? tiers.idleWantedBytes() : 0;
@@ -209,7 +231,7 @@ final class Planner {
       pools.add(new Market.Standing());
       pools.get(tier).room = tiers.poolRoomBytes(tier);
     }
-    // With every pool full, not even a swap can begin.
+    // With every pool full, not even an exchange can begin.
     if (pools.stream().allMatch(pool -> pool.room <= 0)) {
       return 0;
     }

@@ -41,7 +41,7 @@ record Price(double gapNanos, double heatSeconds, double baseNanos, double hugeN
     return candidate.lower() > leastRate(huge);
   }
 
-  boolean paysToSwap(Rate candidate, boolean huge, Rate victim, boolean victimIsHuge) {
+  boolean paysToExchange(Rate candidate, boolean huge, Rate victim, boolean victimIsHuge) {
     return candidate.lower() > MARGIN * victim.upper()
         && candidate.lower() - victim.upper() > leastRate(huge) + leastRate(victimIsHuge);
   }

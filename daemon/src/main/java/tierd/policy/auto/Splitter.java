@@ -1,5 +1,6 @@
 package tierd.policy.auto;
 
+import static tierd.host.Units.HUGE_PAGE;
 import static tierd.host.Units.SECOND;
 
 import java.util.ArrayList;
@@ -15,6 +16,7 @@ import tierd.host.Units;
 import tierd.policy.Reshape;
 import tierd.policy.internal.Belief;
 import tierd.policy.internal.Cohort;
+import tierd.policy.internal.Estimate;
 import tierd.policy.internal.Unit;
 
 /**
@@ -148,22 +150,30 @@ final class Splitter {
   }
 
   /**
-   * Proposes the next batch, from huge pages that the plan leaves where they are. Once a sample of
-   * slow ones has been partly hot, those that only just hold their fast memory are split too.
+   * Proposes the next batch, from huge pages that the plan leaves where they are. A page that is
+   * well above the margin will get fast memory whole, sooner or later. Once a sample of slow ones
+   * has been partly hot, those that only just hold their fast memory are split too.
    *
-   * @param accesses to all of the group, each second
+   * @param fittingBytes how much of the group the fast tier could hold
    */
-  void propose(List<Unit> staying, double accesses, double marginalRate, Price price, long now) {
+  void propose(
+      List<Unit> staying,
+      Estimate estimate,
+      long fittingBytes,
+      double marginalRate,
+      Price price,
+      long now) {
     if (now < rest.until() || awaitsVerdict()) {
       return;
     }
+    double accesses = estimate.accesses();
     List<Unit> stuck = new ArrayList<>(staying);
     stuck.removeIf(
         unit ->
             !unit.isHuge()
                 || unit.lotCount() == 0
-                || (Cohort.tier(unit.lot(0)) == 0
-                    && (batchSize == SAMPLE || unit.rate() > 2 * Unit.PAGES * marginalRate))
+                || unit.rate() > 2 * Unit.PAGES * marginalRate
+                || (Cohort.tier(unit.lot(0)) == 0 && batchSize == SAMPLE)
                 || Cohort.isStuck(unit.lot(0))
                 || Cohort.isPooled(unit.lot(0))
                 || HOPED_DENSITY * unit.rate() / Unit.PAGES < 2 * price.leastRate(false));
@@ -180,9 +190,17 @@ final class Splitter {
       sampledRate = stuck.get(Math.min(SAMPLE, stuck.size()) - 1).rate();
     }
     stuck.removeIf(unit -> unit.rate() < LIKE_THE_SAMPLE * sampledRate);
+    // Each split frees most of a page, and there is no gain beyond making the busy memory fit.
+    double leastRate = LIKE_THE_SAMPLE * sampledRate / Unit.PAGES;
+    long busy =
+        estimate.parts().stream()
+            .filter(part -> part.rate().mean() >= leastRate)
+            .mapToLong(Estimate.Part::bytes)
+            .sum();
+    long most = Math.min(batchSize, Math.max(SAMPLE, (busy - fittingBytes) / HUGE_PAGE));
     batch = new ArrayList<>();
     for (int i = 0;
-        i < stuck.size() && batch.size() < batchSize && left > CONTINUE_FROM * accesses;
+        i < stuck.size() && batch.size() < most && left > CONTINUE_FROM * accesses;
         i++) {
       left -= stuck.get(i).rate();
       split(stuck.get(i), now);

@@ -32,7 +32,7 @@ final class ThresholdChooser {
   private static final List<String> THRESHOLDS = List.of("q2", "q3", "max");
   private static final int STATE_WINDOW = 8;
 
-  /** A slow access takes this much longer than a fast one, and a swap so many fast ones. */
+  /** A slow access takes this much longer than a fast one, and an exchange so many fast ones. */
   private static final double SLOW_COST = 1.5;
 
   private static final double SWAP_COST = 114;

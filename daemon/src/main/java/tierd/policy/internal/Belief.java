@@ -64,6 +64,9 @@ public final class Belief {
   private final int[] counts = new int[PageBelief.BANDS << 5];
   private final int[] counted = new int[Unit.PAGES];
   private long heapBytes;
+  private MissFactors factors = MissFactors.NONE;
+  private long fittedRevision;
+  private boolean isFittedToOldLots;
 
   Belief(PolicyContext context, GroupFacts facts) {
     this.context = context;
@@ -138,12 +141,15 @@ public final class Belief {
     int before = unit.presentPages();
     unit.compactIfAlike();
     count(unit);
-    unit.grewAt = groupGrew && unit.presentPages() > before ? now : unit.grewAt;
+    unit.gainedPages = (short) (unit.presentPages() - before);
+    unit.gainedAt = unit.gainedPages > 0 ? now : unit.gainedAt;
+    unit.grewAt = groupGrew && unit.gainedPages > 0 ? now : unit.grewAt;
     if (unit.lotCount() > 0 && context.isBound(unit.space, unit.start, Cohort.tier(unit.lot(0)))) {
       unit.firstLot |= Cohort.STUCK;
       count(unit);
     }
     unit.lookedAt = now;
+    isFittedToOldLots = true;
     foundOn[number] = (byte) (unit.lotCount() == 0 ? 0 : 1 + Cohort.tier(unit.lot(0)));
     book(unit, 1);
     byAge.add(unit);
@@ -250,9 +256,14 @@ public final class Belief {
 
   /** Returns the same by the pages' own history, which reaches further back than an audit. */
   public static double usualRateOf(int lot) {
-    return Cohort.level(lot) == 0
-        ? 0
-        : PageBelief.rateOfBand(Cohort.band(lot)) * Cohort.kind(lot).accesses;
+    return Cohort.level(lot) == 0 ? 0 : believedVisits(lot) * Cohort.kind(lot).accesses;
+  }
+
+  /**
+   * Returns the visits a second to each page of a lot, of whatever size, by the pages' own windows.
+   */
+  public static double believedVisits(int lot) {
+    return PageBelief.rateOfBand(Cohort.band(lot));
   }
 
   /** Notes that the first {@code bytes} of a move have been made. */
@@ -293,7 +304,7 @@ public final class Belief {
         (lot, pages) -> {
           if (Cohort.tier(lot) < unknown.length) {
             unknown[Cohort.tier(lot)] -= PAGE * pages[0];
-            parts.add(new Estimate.Part(lot, PAGE * pages[0], rateOf(lot)));
+            parts.add(new Estimate.Part(lot, PAGE * pages[0], rateOf(lot), true));
           }
         });
     // The census lags, so what seems to be missing on one tier may be too much on another.
@@ -302,6 +313,28 @@ public final class Belief {
     for (int tier = 0; tier < Math.min(PageBelief.MOST_TIERS, unknown.length); tier++) {
       parts.addAll(unscanned.parts(tier, (long) (scale * Math.max(0, unknown[tier]))));
     }
-    return new Estimate(parts, missing, facts.highestPageRate());
+    Estimate visits = new Estimate(parts, missing, facts.highestPageRate());
+    RecentMisses recent = facts.recentMisses();
+    if (recent != null && (hasNewSamples() || isFittedToOldLots)) {
+      factors = MissFactors.of(recent, this, visits, facts.costs().misses());
+      fittedRevision = recent.revision();
+      isFittedToOldLots = false;
+    }
+    return factors.isKnown() ? new Estimate(visits, factors) : visits;
+  }
+
+  boolean hasNewSamples() {
+    RecentMisses recent = facts.recentMisses();
+    return recent != null && recent.revision() != fittedRevision;
+  }
+
+  /** Returns how many times the typical visit's misses the visits to a lot have. */
+  public double missFactor(int lot) {
+    return factors.of(lot, rateOf(lot));
+  }
+
+  /** Returns how many times more than that the visits to a unit have. */
+  public double missFactor(Unit unit) {
+    return factors.of(unit, this);
   }
 }

@@ -85,6 +85,13 @@ public final class Cohort {
     return kind(lot).isHuge();
   }
 
+  /**
+   * Returns whether a lot may be a program's own memory, in a large mapping, that is free to move.
+   */
+  public static boolean isPlain(int lot) {
+    return kind(lot) != Kind.CACHE && (lot & (STUCK | POOLED | SMALL)) == 0;
+  }
+
   public static boolean isStuck(int lot) {
     return (lot & STUCK) != 0;
   }

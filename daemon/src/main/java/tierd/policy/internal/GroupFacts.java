@@ -1,7 +1,9 @@
 package tierd.policy.internal;
 
 import java.util.BitSet;
+import org.jspecify.annotations.Nullable;
 import tierd.host.internal.Costs;
+import tierd.host.internal.Latencies;
 import tierd.policy.MemoryMap;
 import tierd.policy.PolicyContext;
 
@@ -18,6 +20,21 @@ public interface GroupFacts {
 
   default Costs costs() {
     return Costs.TYPICAL;
+  }
+
+  /** Returns the measured gap from its first tier to its second; null unless that is clear. */
+  default Latencies.@Nullable Gap nearestGap() {
+    return null;
+  }
+
+  /** Returns null where there is no such thing as swap. */
+  default @Nullable SwapDesk swap() {
+    return null;
+  }
+
+  /** Returns null if its misses are never sampled. */
+  default @Nullable RecentMisses recentMisses() {
+    return null;
   }
 
   /** Returns the visits a second to 4 KiB beyond which it is no use telling pages apart. */
@@ -54,6 +71,14 @@ public interface GroupFacts {
   default boolean isSomeFastTier(int tier) {
     return tier == 0;
   }
+
+  /** Returns how much of its room on a tier transparent huge pages cannot use. */
+  default long fragmentedBytes(int tier) {
+    return 0;
+  }
+
+  /** Hears whether the huge pages of the new plan are to move only into whole free blocks. */
+  default void needsWholeBlocks(boolean needs) {}
 
   /** Returns whether the brake is holding the group's moves back. */
   default boolean isBraked() {

@@ -15,7 +15,6 @@ import org.jspecify.annotations.Nullable;
 import tierd.host.Units;
 import tierd.policy.MemoryMap;
 import tierd.policy.PolicyContext;
-import tierd.policy.Tiers;
 
 /**
  * Keeps a {@link Belief} up to date, by {@linkplain Glance glances} and {@linkplain CloseLook
@@ -73,7 +72,7 @@ public final class Observer {
   private long estimatedResident;
   private long glances;
   private long looks;
-  private long leastResident = Long.MAX_VALUE;
+  private long residentAtLastLook = Long.MAX_VALUE;
 
   /** {@code ownsBits} is false if a policy also clears the accessed bits. */
   public Observer(PolicyContext context, Supplier<MemoryMap> memory, boolean ownsBits) {
@@ -125,11 +124,14 @@ public final class Observer {
     return belief.index().size();
   }
 
+  /** Returns how much of the group the fast tier could hold. */
+  public long fittingBytes() {
+    return (long) (context.tiers().reachableFastRatio() * context.tiers().residentBytes());
+  }
+
   public Timing timing() {
-    Tiers tiers = context.tiers();
-    long fitting = (long) (tiers.reachableFastRatio() * tiers.residentBytes());
     return new Timing(
-        estimate.rateBeyond(Math.max(HUGE_PAGE, fitting)),
+        estimate.rateBeyond(Math.max(HUGE_PAGE, fittingBytes())),
         Math.max(GroupFacts.of(context).highestPageRate(), looks == 0 ? 0 : estimate.ceiling()),
         context.trackerPeriodNanos());
   }
@@ -192,11 +194,14 @@ public final class Observer {
     return wait;
   }
 
-  /** Returns a new estimate if moves, growth or glances have outdated the last. */
+  /** Returns a new estimate if moves, growth, glances or samples have outdated the last. */
   public Estimate renewEstimate() {
     long resident = context.tiers().residentBytes();
     boolean allScanned = looks > 0 && estimate.unscannedBytes() < resident / 16;
-    if (belief.settle() || !allScanned || Math.abs(resident - estimatedResident) > resident / 64) {
+    if (belief.settle()
+        || belief.hasNewSamples()
+        || !allScanned
+        || Math.abs(resident - estimatedResident) > resident / 64) {
       estimate = belief.estimate();
       estimatedResident = resident;
     }
@@ -205,9 +210,8 @@ public final class Observer {
 
   private void finish(int[] numbers, long now) {
     long resident = context.tiers().residentBytes();
-    leastResident = Math.min(leastResident, resident);
-    boolean grew = resident > 1.02 * leastResident;
-    leastResident = resident;
+    boolean grew = resident > 1.02 * residentAtLastLook;
+    residentAtLastLook = resident;
     Map<Integer, Seen> before = new HashMap<>();
     seen.forEach(each -> before.put(each.number(), each));
     seen = new ArrayList<>();

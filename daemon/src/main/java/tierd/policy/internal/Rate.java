@@ -24,7 +24,7 @@ public record Rate(double lower, double mean, double upper) {
     return Math.max(0, successes + Z * Z / 2 - error) / (trials + Z * Z);
   }
 
-  Rate times(double factor) {
+  public Rate times(double factor) {
     return new Rate(factor * lower, factor * mean, factor * upper);
   }
 }

@@ -80,6 +80,11 @@ public final class Unit {
   /** The highest band among its pages. */
   byte topBand;
 
+  short gainedPages;
+
+  /** The last look that found new pages in it. All of its pages have been watched since. */
+  long gainedAt;
+
   Unit(MemoryMap.Space space, long start) {
     this.space = space;
     this.start = start;
@@ -137,7 +142,16 @@ public final class Unit {
     return lots[index] >>> Cohort.LOT_BITS;
   }
 
-  int presentPages() {
+  /** Returns how many more pages it had at its last look than before. */
+  public int gainedPages() {
+    return gainedPages;
+  }
+
+  public long gainedAt() {
+    return gainedAt;
+  }
+
+  public int presentPages() {
     int present = 0;
     for (int index = 0; index < lots.length; index++) {
       present += pagesInLot(index);
@@ -212,7 +226,10 @@ public final class Unit {
     long left = bytes;
     for (int page = isUniform() ? 0 : first; page < Math.min(end, pages.length); page++) {
       int tier = PageBelief.tier(pages[page]);
-      if (left > 0
+      if (move.reason() == Move.Reason.SWAP_OUT) {
+        pages[page] = PageBelief.ABSENT;
+        left -= tier >= 0 ? each : 0;
+      } else if (left > 0
           && tier >= 0
           && (move.reason().promotes() ? tier > move.tier() : tier < move.tier())) {
         pages[page] = (char) PageBelief.placed(pages[page], PageBelief.place(move.tier(), false));

@@ -96,11 +96,12 @@ final class Unscanned {
         Rate rate = Rate.ofCount(tally.visited, exposure + Double.MIN_NORMAL);
         rate = rate.times(kind.accesses);
         double mean = Math.max(rate.lower(), Math.min(rate.upper(), typicalRate));
-        parts.add(new Estimate.Part(lot, active, new Rate(rate.lower(), mean, rate.upper())));
+        parts.add(
+            new Estimate.Part(lot, active, new Rate(rate.lower(), mean, rate.upper()), false));
         // Where the typical unit is one of the hot ones, it says nothing of the others.
         double rest = typicalRate > 1 && 2 * typicalRate > rate.mean() ? 0 : typicalRate;
         double most = isSampled ? rest : Rate.ofCount(0, tally.seconds).upper() * kind.accesses;
-        parts.add(new Estimate.Part(lot, ofSize - active, new Rate(0, rest, most)));
+        parts.add(new Estimate.Part(lot, ofSize - active, new Rate(0, rest, most), false));
       }
     }
     return parts;

@@ -1,5 +1,6 @@
 package tierd.sim.input;
 
+import static tierd.host.Units.MIB;
 import static tierd.host.Units.PAGE;
 import static tierd.host.Units.SECOND;
 
@@ -31,10 +32,21 @@ final class RecordedProfile implements Profile {
   private static final Logger LOG = LoggerFactory.getLogger(RecordedProfile.class);
   private static final int MOST_RANGES = 500_000;
 
+  /** Any program has about this much code and small tables, which procfs finds read. */
+  private static final long LEAST_UNSEEN = 16 * MIB;
+
+  /** A twentieth of the memory is about the step between two of a report's sizes. */
+  private static final int NOTABLE_PART = 20;
+
   private final FileChannel spool;
   private final NavigableMap<Long, Long> ranges = new TreeMap<>();
   private long duration;
   private long hugeDuration;
+
+  /** The time in which notable memory was unseen, and the frame in which the most was. */
+  private long blindDuration;
+
+  private RecordingFormat.Frame blindest = new RecordingFormat.Frame(1, false, List.of());
 
   RecordedProfile() throws IOException {
     spool = newSpool();
@@ -66,6 +78,9 @@ final class RecordedProfile implements Profile {
       profile.close();
       throw new IOException(e.getMessage() + " after " + profile.duration / SECOND + " s", e);
     }
+    if (!profile.blindSpot().isEmpty()) {
+      LOG.warn("{}: {}", Text.printable(file.toString()), profile.blindSpot());
+    }
     return profile;
   }
 
@@ -73,6 +88,11 @@ final class RecordedProfile implements Profile {
     RecordingFormat.write(frame, Channels.newOutputStream(spool));
     duration += frame.nanos();
     hugeDuration += frame.hugePages() ? frame.nanos() : 0;
+    long bytes = frame.cells().stream().mapToLong(cell -> cell.end() - cell.start()).sum();
+    if (frame.unseenBytes() > Math.max(LEAST_UNSEEN, bytes / NOTABLE_PART)) {
+      blindDuration += frame.nanos();
+      blindest = frame.unseenBytes() > blindest.unseenBytes() ? frame : blindest;
+    }
     for (RecordingFormat.Cell cell : frame.cells()) {
       Map.Entry<Long, Long> before = ranges.floorEntry(cell.start());
       long start =
@@ -102,6 +122,17 @@ final class RecordedProfile implements Profile {
   @Override
   public boolean usesHugePages() {
     return 2 * hugeDuration > duration;
+  }
+
+  /** A tracker sees nothing until its first observation, so a few blind frames do not count. */
+  @Override
+  public String blindSpot() {
+    return 2 * blindDuration <= duration
+        ? ""
+        : Text.format(
+            "its tracker, %s, could not see the use of up to %s, which looks idle and may not be;"
+                + " 'tierd doctor' says how to get a better tracker",
+            Text.quote(blindest.tracker()), Text.bytes((double) blindest.unseenBytes()));
   }
 
   @Override

@@ -26,6 +26,7 @@ import tierd.host.Selector;
 import tierd.host.Topology;
 import tierd.host.Tracker;
 import tierd.host.internal.Costs;
+import tierd.host.internal.MissSamples;
 
 /** The lab's guest with a recorded program in it: two nodes, and the same first placement. */
 final class ProgramHost implements Host, Tracker {
@@ -54,10 +55,11 @@ final class ProgramHost implements Host, Tracker {
   private final long[] sizes;
   private final double[] otherMisses;
   private final double[] missesInFrame = new double[2];
+  private final @Nullable DrawnSamples samples;
   private long freeFast;
   private long now;
 
-  ProgramHost(ProgramRecording recording, long fastBytes, long seed) {
+  ProgramHost(ProgramRecording recording, long fastBytes, boolean sampled, long seed) {
     sizes = new long[] {fastBytes, 4 * recording.bytes()};
     otherMisses =
         new double[] {
@@ -75,6 +77,7 @@ final class ProgramHost implements Host, Tracker {
           .put(recorded.offset(), blocks.get(blocks.size() - 1));
     }
     byNumber.values().forEach(object -> objects.put(object.id, object));
+    samples = sampled ? new DrawnSamples(blocks, seed) : null;
     freeFast = fastBytes;
     blocks.stream()
         .sorted(Comparator.comparing(block -> !block.recorded.group().equals("idle")))
@@ -108,6 +111,9 @@ final class ProgramHost implements Host, Tracker {
       }
       now = stop;
       if (now == frameEnd) {
+        if (samples != null) {
+          samples.drawFrom(now / ProgramRecording.FRAME_NANOS - 1);
+        }
         enterFrame();
       }
     }
@@ -151,7 +157,12 @@ final class ProgramHost implements Host, Tracker {
 
   @Override
   public double highestPageRate() {
-    return 100;
+    return Costs.CACHED_PAGE_RATE;
+  }
+
+  @Override
+  public @Nullable MissSamples takeSamples() {
+    return samples == null ? null : samples.take();
   }
 
   @Override

@@ -17,10 +17,15 @@ import tierd.status.Status;
  */
 public record ProgramReplay(
     List<double[]> misses, long movedPages, long moves, long tlbFlushes, Status status) {
-  /** The recording repeats if it has fewer frames. */
+  /** The recording repeats if it has fewer frames. {@code sampled} gives the host a PMU. */
   public static ProgramReplay of(
-      ProgramRecording recording, int frames, long fastBytes, GroupConfig group, long seed) {
-    ProgramHost host = new ProgramHost(recording, fastBytes, seed);
+      ProgramRecording recording,
+      int frames,
+      long fastBytes,
+      GroupConfig group,
+      boolean sampled,
+      long seed) {
+    ProgramHost host = new ProgramHost(recording, fastBytes, sampled, seed);
     List<double[]> misses = new ArrayList<>();
     try (SimulatedEngine engine =
         new SimulatedEngine(

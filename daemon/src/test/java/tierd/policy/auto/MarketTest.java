@@ -13,6 +13,8 @@ import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import tierd.host.internal.Costs;
 import tierd.policy.internal.Rate;
 
@@ -88,5 +90,22 @@ class MarketTest {
     standings.get(1).fast = true;
     new Market(standings, PRICE, 1, GIB).clear(List.of(idle));
     assertThat(idle.goingTo).containsExactly(0, 0, 6 * MIB, 4 * MIB);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"true, 20, 20", "false, 0, 20"})
+  void aHugePageTakesScatteredRoomOnlyAsALastResort(
+      boolean victimIsHuge, int demotedMiB, int promotedMiB) {
+    Market.Offer cold = new Market.Offer(victimIsHuge ? 2 << 12 : 0, false, Rate.exactly(0), 0, 2);
+    Market.Offer hot = new Market.Offer(2 << 12 | 1 << 14, false, Rate.exactly(10), 10, 2);
+    cold.bytes = 100 * MIB;
+    hot.bytes = 20 * MIB;
+    List<Market.Standing> tiers = standings(30 * MIB, GIB);
+    tiers.get(0).fragmented = 30 * MIB;
+    new Market(tiers, PRICE, 1, GIB).clear(List.of(hot));
+    assertThat(hot.goingTo[0]).as("with nothing colder there").isZero();
+    new Market(tiers, PRICE, 1, GIB).clear(List.of(cold, hot));
+    assertThat(List.of(cold.goingTo[1], hot.goingTo[0]))
+        .containsExactly(demotedMiB * MIB, promotedMiB * MIB);
   }
 }

@@ -20,6 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import tierd.catalog.Policies;
 import tierd.policy.PolicyType;
+import tierd.status.Status;
 
 class ProgramReplayTest {
   private static final int FRAMES = 10;
@@ -87,10 +88,51 @@ class ProgramReplayTest {
                   FRAMES,
                   24 * MIB,
                   ProgramReplay.groupUnder(type, type.resolve(Map.of())),
+                  false,
                   1)
               .misses();
       double lastSlow = misses.get(FRAMES - 1)[1] - misses.get(FRAMES - 2)[1];
       assertThat(lastSlow).isCloseTo(policy.equals("auto") ? 0 : 8 * 512 * 80, within(3000.0));
     }
+  }
+
+  /** All 32 blocks are visited alike, and the last 8, which start slow, miss ten times as often. */
+  @Test
+  void samplesTellPagesThatMissFromPagesThatAreOnlyVisited() {
+    ProgramRecording program = program(IntStream.range(0, 32).map(block -> 10).toArray());
+    program
+        .blocks()
+        .subList(24, 32)
+        .forEach(block -> Arrays.fill(block.misses(), 20 * FRAMES * 10));
+    double slowAtFirst = 80.0 / (24 + 80);
+    ProgramReplay observed = replay(program, "observe", true);
+    Status.Accesses gauge = observed.status().groups().get(0).accesses();
+    double fastAtFirst =
+        observed.misses().get(0)[0] / Arrays.stream(observed.misses().get(0)).sum();
+    assertThat(1 - fastAtFirst).isGreaterThan(slowAtFirst);
+    assertThat(gauge.fastShare()).isCloseTo(fastAtFirst, within(0.02));
+    assertThat(gauge.fastShareError()).isBetween(0.001, 0.02);
+    assertThat(replay(program, "observe", false).status().groups().get(0).accesses().fastShare())
+        .isGreaterThan(0.5);
+
+    assertThat(lastSlowShare(replay(program, "auto", false))).isGreaterThan(0.6);
+    assertThat(lastSlowShare(replay(program, "auto", true))).isLessThan(0.25);
+  }
+
+  private static ProgramReplay replay(ProgramRecording program, String policy, boolean sampled) {
+    PolicyType type = Policies.named(policy);
+    return ProgramReplay.of(
+        program,
+        3 * FRAMES,
+        40 * MIB,
+        ProgramReplay.groupUnder(type, type.resolve(Map.of())),
+        sampled,
+        1);
+  }
+
+  private static double lastSlowShare(ProgramReplay replay) {
+    double[] last = replay.misses().get(replay.misses().size() - 1);
+    double[] before = replay.misses().get(replay.misses().size() - 2);
+    return (last[1] - before[1]) / (last[0] + last[1] - before[0] - before[1]);
   }
 }

@@ -41,7 +41,11 @@ final class Bench {
     Case.settings()
         .forEach(
             setting ->
-                jobs.addAll(List.of(new ReplayJob(setting), new ReplayJob(setting.under("auto")))));
+                jobs.addAll(
+                    List.of(
+                        new ReplayJob(setting),
+                        new ReplayJob(setting.under(Case.AUTO)),
+                        new ReplayJob(setting.under(Case.AUTO), true))));
     jobs.addAll(Suites.ALL);
     try {
       Checkout checkout = new Checkout(Path.of(System.getProperty("tierd.project")));
@@ -49,11 +53,16 @@ final class Bench {
       switch (arguments.length > 0 ? arguments[0] : "") {
         case "run" -> new Bench(checkout, jobs).run(only);
         case "publish" -> new Bench(checkout, jobs).publish();
-        case "replay" ->
+        case "replay", "replay-sampled" ->
             System.out.print(
-                Exploration.of(checkout, only, arguments.length > 2 ? arguments[2] : "auto"));
+                Exploration.of(
+                    checkout,
+                    only,
+                    arguments.length > 2 ? arguments[2] : "auto",
+                    arguments[0].equals("replay-sampled")));
         default ->
-            throw new IOException("usage: bench run [REGEX] | publish | replay [REGEX [POLICY]]");
+            throw new IOException(
+                "usage: bench run [REGEX] | publish | replay[-sampled] [REGEX [POLICY]]");
       }
     } catch (IOException | UncheckedIOException | PatternSyntaxException e) {
       System.err.println("bench: " + e.getMessage());
@@ -175,6 +184,7 @@ final class Bench {
     tables.put("idt", programs.idt());
     tables.put("gauge", programs.gauge());
     tables.put("agreement", programs.agreement());
+    tables.put("samples", programs.samples());
     tables.put("checks", programs.checks());
     StringBuilder failures = new StringBuilder();
     List<String> notRun = new ArrayList<>();
@@ -198,6 +208,7 @@ final class Bench {
     tables.put("missing", failures.isEmpty() ? "Nothing.\n" : failures.toString());
     tables.forEach((name, table) -> page.append("\n## ").append(name).append("\n\n").append(table));
     Files.writeString(checkout.path("docs/results.md"), page);
+    Files.writeString(checkout.path("docs/speed.svg"), new SpeedPlot(programs).svg());
     System.out.println("bench: wrote docs/results.md");
   }
 }

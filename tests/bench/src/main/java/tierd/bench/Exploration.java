@@ -11,13 +11,13 @@ import java.util.regex.Pattern;
 final class Exploration {
   private Exploration() {}
 
-  static String of(Checkout checkout, Pattern only, String policy) {
+  static String of(Checkout checkout, Pattern only, String policy, boolean sampled) {
     Markdown table =
         new Markdown(
             "program",
             "slow: best fixed",
             "whole run",
-            "last third",
+            "its own memory, at the end",
             "gauge",
             "MiB moved",
             "CPU",
@@ -30,7 +30,9 @@ final class Exploration {
                         && only.matcher(setting.name()).find())
             .toList();
     List<Result> results =
-        settings.parallelStream().map(setting -> replay(setting.under(policy), checkout)).toList();
+        settings.parallelStream()
+            .map(setting -> replay(new ReplayJob(setting.under(policy), sampled), checkout))
+            .toList();
     for (int i = 0; i < settings.size(); i++) {
       Result result = results.get(i);
       Counts counts = requireNonNull(result.counts());
@@ -38,7 +40,7 @@ final class Exploration {
           settings.get(i).title(),
           Markdown.percent(best(result).slowShare()),
           Markdown.percent(counts.slowShare()),
-          Markdown.percent(1 - result.figure(Result.LATE_FAST)),
+          Markdown.percent(1 - result.figure(Result.OWN_FINAL_FAST)),
           Markdown.percent(1 - result.figure(Result.GAUGE)),
           Markdown.number(result.figure(Result.MOVED), 0),
           Markdown.percent(result.figure(Result.OWN_CPU)),
@@ -60,9 +62,9 @@ final class Exploration {
         / best(result).nanosPerWork(Counts.SLOW_NANOS);
   }
 
-  private static Result replay(Case run, Checkout checkout) {
+  private static Result replay(ReplayJob job, Checkout checkout) {
     try {
-      return new ReplayJob(run).run(checkout);
+      return job.run(checkout);
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

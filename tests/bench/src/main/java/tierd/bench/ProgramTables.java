@@ -157,18 +157,20 @@ record ProgramTables(Results results) {
                   run ->
                       1000 * (run.fastMisses() + run.slowMisses()) / (run.user() + run.kernel())),
               1),
-          movers.stream()
-              .map(setting::under)
-              .map(
-                  run ->
-                      Markdown.percent(results.of(run, Counts::slowShare))
-                          + ", "
-                          + Markdown.number(results.figure(run, Result.MOVED), 0)
-                          + ", "
-                          + Markdown.percent(results.figure(run, Result.OWN_CPU)))
-              .toList());
+          movers.stream().map(setting::under).map(this::costsOf).toList());
     }
     return table.toString();
+  }
+
+  private String costsOf(Case run) {
+    double slowShare = results.of(run, Counts::slowShare);
+    return Double.isNaN(slowShare)
+        ? "missing"
+        : String.join(
+            ", ",
+            Markdown.percent(slowShare),
+            Markdown.number(results.figure(run, Result.MOVED), 0),
+            Markdown.percent(results.figure(run, Result.OWN_CPU)));
   }
 
   String idt() {
@@ -241,6 +243,51 @@ record ProgramTables(Results results) {
               .toList());
     }
     return table.toString();
+  }
+
+  String samples() {
+    Markdown table =
+        new Markdown(
+            "program, fast:slow",
+            "gauge without",
+            "truth",
+            "gauge with",
+            "truth",
+            "time with, over time without");
+    for (Case setting : Case.settings()) {
+      Case run = setting.under(Case.AUTO);
+      table.row(
+          setting.title(),
+          Stream.of(ReplayJob.replayed(run), ReplayJob.sampled(run))
+              .flatMap(
+                  each ->
+                      Stream.of(
+                          results.figure(each, Result.GAUGE),
+                          results.figure(each, Result.OWN_FINAL_FAST)))
+              .map(
+                  share ->
+                      Double.isNaN(share) && !Double.isNaN(timeWithSamples(setting))
+                          ? "none"
+                          : Markdown.percent(share))
+              .toList(),
+          Markdown.number(timeWithSamples(setting), 3));
+    }
+    table.row(
+        "geometric mean",
+        "",
+        "",
+        "",
+        "",
+        Markdown.number(
+            Markdown.geometricMean(Case.settings().stream().mapToDouble(this::timeWithSamples)),
+            3));
+    return table.toString();
+  }
+
+  private double timeWithSamples(Case setting) {
+    Case run = setting.under(Case.AUTO);
+    return time(ReplayJob.sampled(run), Counts.SLOW_NANOS)
+        / time(ReplayJob.replayed(run), Counts.SLOW_NANOS);
   }
 
   String checks() {

@@ -2,6 +2,7 @@ package tierd.bench;
 
 import static tierd.host.Units.MIB;
 import static tierd.host.Units.PAGE;
+import static tierd.host.Units.SECOND;
 
 import java.io.IOException;
 import java.util.Map;
@@ -12,10 +13,23 @@ import tierd.sim.internal.ProgramRecording;
 import tierd.sim.internal.ProgramReplay;
 import tierd.status.Status;
 
-/** Plays a case's recorded program in the simulator. A contender of none only observes. */
-record ReplayJob(Case run) implements Job {
+/**
+ * Plays a case's recorded program in the simulator. A contender of none only observes. With {@code
+ * sampled}, the host has a PMU.
+ */
+record ReplayJob(Case run, boolean sampled) implements Job {
   /** What a move costs the program in the guest: a share of an interrupt, and the odd wait. */
   private static final double INTERRUPTS_PER_MOVE = 0.1;
+
+  private static final long FINAL_NANOS = 6 * SECOND;
+
+  ReplayJob(Case run) {
+    this(run, false);
+  }
+
+  static Case sampled(Case run) {
+    return run.under("sampled-" + run.contender());
+  }
 
   static Case replayed(Case run) {
     return run.under("replayed-" + run.contender());
@@ -23,7 +37,7 @@ record ReplayJob(Case run) implements Job {
 
   @Override
   public String name() {
-    return replayed(run).name();
+    return (sampled ? sampled(run) : replayed(run)).name();
   }
 
   @Override
@@ -48,6 +62,7 @@ record ReplayJob(Case run) implements Job {
             recording.frames(),
             fastBytes,
             ProgramReplay.groupUnder(Policies.named(entrant.name()), entrant.params()),
+            sampled,
             1L + run.repeat());
     double[] all = replay.misses().get(recording.frames() - 1);
     double[] early = replay.misses().get(2 * recording.frames() / 3 - 1);
@@ -56,6 +71,7 @@ record ReplayJob(Case run) implements Job {
     figures.put(
         Result.OWN_CPU, replay.status().trackingCpuSeconds() / replay.status().uptimeSeconds());
     figures.put(Result.LATE_FAST, (all[0] - early[0]) / (all[0] + all[1] - early[0] - early[1]));
+    figures.put(Result.OWN_FINAL_FAST, finalFastShare(replay, recording));
     figures.put(Result.BEST_SLOW, recording.slowMissesAtBest(fastBytes));
     Status.Accesses accesses = replay.status().groups().get(0).accesses();
     if (replay.status().groups().size() == 1 && accesses != null && accesses.fastShare() != null) {
@@ -75,5 +91,15 @@ record ReplayJob(Case run) implements Job {
             interrupts,
             0);
     return new Result(name(), "", "", "", counts, figures, "");
+  }
+
+  /** Returns what the gauge is to tell at the end. The kernel's own data is no part of a group. */
+  private static double finalFastShare(ProgramReplay replay, ProgramRecording recording) {
+    int frames = (int) (FINAL_NANOS / ProgramRecording.FRAME_NANOS);
+    double[] last = replay.misses().get(recording.frames() - 1);
+    double[] before = replay.misses().get(recording.frames() - 1 - frames);
+    double part = (double) frames / recording.frames();
+    double fast = last[0] - before[0] - part * recording.otherFastMisses();
+    return fast / (fast + last[1] - before[1] - part * recording.otherSlowMisses());
   }
 }

@@ -23,6 +23,7 @@ record Result(
   static final String MOVED = "movedMiB";
   static final String FIRST_MOVE = "firstMoveSeconds";
   static final String LATE_FAST = "lateFastShare";
+  static final String OWN_FINAL_FAST = "ownFinalFastShare";
   static final String GAUGE = "gauge";
   static final String GAUGE_ERROR = "gaugeError";
   static final String BEST_SLOW = "slowMissesAtBest";

@@ -2,6 +2,7 @@ package tierd.bench;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import java.io.IOException;
+import java.io.UncheckedIOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -35,6 +36,18 @@ record Simulator(Checkout checkout) {
     return IntStream.range(0, policies.size())
         .mapToDouble(i -> results.get(i).get(field).asDouble())
         .toArray();
+  }
+
+  /** Returns the least modelled time among the runs. */
+  double leastTime(Object... options) {
+    try {
+      return run("2g", options).findValues("accessTimeNs").stream()
+          .mapToDouble(JsonNode::asDouble)
+          .min()
+          .orElseThrow();
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   /** Returns each policy's modelled time relative to no tiering. */

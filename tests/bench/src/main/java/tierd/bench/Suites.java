@@ -1,6 +1,7 @@
 package tierd.bench;
 
 import static tierd.host.Units.GIB;
+import static tierd.host.Units.KIB;
 import static tierd.host.Units.MIB;
 import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.PAGE;
@@ -14,10 +15,13 @@ import java.util.Arrays;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.ToDoubleBiFunction;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import tierd.linux.SystemFiles;
 import tierd.sim.internal.RandomWorkload;
+import tierd.text.Json;
 import tierd.text.Text;
 
 /** The benchmarks that need no guest. Each gives one table. */
@@ -27,6 +31,8 @@ final class Suites {
           new Suite("idt-agent", Suites::idt),
           new Suite("prediction", Suites::prediction),
           new Suite("random", Suites::random),
+          new Suite("loaded", Suites::loaded),
+          new Suite("measure", Suites::measure),
           new Suite("hosts", Suites::hosts),
           new Suite("targets", Suites::targets),
           new Suite("traces", Suites::traces),
@@ -118,6 +124,73 @@ final class Suites {
         Markdown.number(Markdown.geometricMean(Arrays.stream(times)), 3),
         Markdown.number(Arrays.stream(times).max().orElseThrow(), 3),
         Arrays.stream(times).filter(time -> time > 1.03).count());
+    return table;
+  }
+
+  private static Markdown loaded(Simulator simulator) {
+    Markdown table =
+        new Markdown(
+            "workload",
+            "GiB/s, fast and slow",
+            "all fast",
+            "auto, from all fast",
+            "auto, from 25% fast");
+    String splits =
+        IntStream.rangeClosed(2, 100)
+            .mapToObj(part -> "" + part / 400.0)
+            .collect(Collectors.joining(",", "", ",0.3,0.4,0.6,1"));
+    for (String kind : List.of("hot", "zipf")) {
+      for (List<Integer> peaks : List.of(List.of(40, 4), List.of(40, 10), List.of(40, 20))) {
+        ToDoubleBiFunction<String, String> least =
+            (policy, ratios) ->
+                simulator.leastTime(
+                    "--policy",
+                    policy,
+                    "--fast-ratio",
+                    ratios,
+                    "--workload",
+                    kind + ":size=512MiB:hot=64MiB:rate=2e9:duration=300s",
+                    "--bandwidth",
+                    peaks.get(0) + "GiB/s," + peaks.get(1) + "GiB/s");
+        double best = least.applyAsDouble("static-best", splits);
+        table.row(
+            kind,
+            peaks.get(0) + ", " + peaks.get(1),
+            numbers(
+                new double[] {
+                  least.applyAsDouble("first-touch", "1") / best,
+                  least.applyAsDouble("auto", "1") / best,
+                  least.applyAsDouble("auto", "0.25") / best
+                },
+                3));
+      }
+    }
+    return table;
+  }
+
+  private static Markdown measure(Simulator simulator) throws IOException {
+    Checkout checkout = simulator.checkout();
+    checkout.output(
+        List.of(
+            "gcc",
+            "-O2",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            "-o",
+            "build/latency",
+            "tests/bench/latency.c"));
+    Markdown table = new Markdown("working set", "a chase in C, ns", "tierd measure, ns");
+    for (long kibibytes : new long[] {16, 512, 262_144, 1_048_576, 0}) {
+      List<String> command = new ArrayList<>(List.of("bin/tierd", "measure", "--json"));
+      command.addAll(kibibytes == 0 ? List.of() : List.of("--buffer", kibibytes + "KiB"));
+      JsonNode path = Json.read(checkout.output(command), JsonNode.class).at("/paths/0");
+      long bytes = path.get("bufferBytes").asLong();
+      table.row(
+          (kibibytes == 0 ? "the default, flushed: " : "") + Text.bytes((double) bytes),
+          checkout.output(List.of("build/latency", "" + bytes / KIB)).strip(),
+          path.get("latencyNs").asText());
+    }
     return table;
   }
 

@@ -1,11 +1,11 @@
-package tierd.report;
+package tierd.report.internal;
 
 import java.util.Map;
 import java.util.function.DoubleFunction;
 import tierd.text.Text;
 
 /** An inline SVG with labelled axes. Positions run from 0 to 1, from the bottom left. */
-final class Chart {
+public final class Chart {
   private static final int LEFT = 72;
   private static final int TOP = 10;
   private static final int WIDTH = 440;
@@ -14,7 +14,7 @@ final class Chart {
 
   private final StringBuilder svg = new StringBuilder();
 
-  Chart(String title, DoubleFunction<String> xLabel, DoubleFunction<String> yLabel) {
+  public Chart(String title, DoubleFunction<String> xLabel, DoubleFunction<String> yLabel) {
     svg.append(
         Text.format(
             "<svg viewBox=\"0 0 %d %d\" role=\"img\" aria-label=\"%s\">",
@@ -42,7 +42,7 @@ final class Chart {
   }
 
   /** Fills a grid given by column and row, joining equal neighbours to keep the page small. */
-  Chart cells(double[][] columns, DoubleFunction<String> colour) {
+  public Chart cells(double[][] columns, DoubleFunction<String> colour) {
     int rows = columns[0].length;
     svg.append("<g shape-rendering=\"crispEdges\">");
     for (int row = 0; row < rows; row++) {
@@ -66,14 +66,25 @@ final class Chart {
     return this;
   }
 
-  Chart line(Map<Double, Double> points, String style) {
+  public Chart line(Map<Double, Double> points, String style) {
     svg.append("<polyline class=\"").append(style).append("\" points=\"");
     points.forEach((x, y) -> svg.append(Text.format("%.1f,%.1f ", x(x), y(y))));
     svg.append("\"/>");
     return this;
   }
 
-  Chart marker(double at) {
+  /** Draws a point, and a bar for its spread. */
+  public Chart point(double at, double low, double middle, double high, String style) {
+    svg.append(
+        Text.format(
+            "<path class=\"%s bar\" d=\"M%.1f %.1fV%.1f\"/>", style, x(at), y(low), y(high)));
+    svg.append(
+        Text.format(
+            "<circle class=\"%s\" cx=\"%.1f\" cy=\"%.1f\" r=\"2\"/>", style, x(at), y(middle)));
+    return this;
+  }
+
+  public Chart marker(double at) {
     svg.append(Text.format("<path class=\"marker\" d=\"M%.1f %dv%d\"/>", x(at), TOP, HEIGHT));
     return this;
   }

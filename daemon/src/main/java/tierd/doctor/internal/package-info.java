@@ -1,0 +1,2 @@
+/** Tries tierd's parts on memory of its own: does each of them work on this host? */
+package tierd.doctor.internal;

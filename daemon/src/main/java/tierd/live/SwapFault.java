@@ -1,0 +1,52 @@
+package tierd.live;
+
+import static tierd.host.Units.MICROSECOND;
+import static tierd.host.Units.PAGE;
+
+import java.io.IOException;
+import java.util.Arrays;
+import java.util.SplittableRandom;
+import tierd.host.internal.Swap;
+import tierd.linux.ProcessFiles;
+import tierd.linux.SystemFiles;
+import tierd.linux.internal.OwnBuffer;
+import tierd.linux.internal.PageAdvice;
+import tierd.linux.internal.SwapSpace;
+
+/** Measures what a fault from this host's swap takes, on a few pages of tierd's own. */
+final class SwapFault {
+  /** A solid-state disk's, which cannot be measured so: a page stays cached while it is written. */
+  private static final double DISK_NANOS = 200 * MICROSECOND;
+
+  private static final int PAGES = 64;
+
+  private SwapFault() {}
+
+  static double nanos(SystemFiles files, SwapSpace space) {
+    ProcessFiles self = new ProcessFiles(files, (int) ProcessHandle.current().pid());
+    try (OwnBuffer buffer = new OwnBuffer((int) (PAGES * PAGE), false);
+        PageAdvice advice = new PageAdvice(self.pid())) {
+      // Pages that are half random compress about as well as a program's memory.
+      SplittableRandom random = new SplittableRandom(1);
+      for (int at = 0; at < buffer.size(); at += Long.BYTES) {
+        buffer.bytes().putLong(at, at % 32 < 16 ? random.nextLong() : 0);
+      }
+      advice.give(PageAdvice.PAGEOUT, buffer.start(), buffer.start() + buffer.size());
+      long faults = self.majorFaults();
+      long[] nanos = new long[PAGES];
+      for (int page = 0; page < PAGES; page++) {
+        long began = System.nanoTime();
+        buffer.bytes().put((int) (page * PAGE), (byte) 1);
+        nanos[page] = System.nanoTime() - began;
+      }
+      faults = self.majorFaults() - faults;
+      // The kernel reads neighbours ahead, so one fault may have paid for several pages.
+      if (faults >= PAGES / 16) {
+        return (double) Arrays.stream(nanos).sorted().limit(PAGES - 1).sum() / faults;
+      }
+    } catch (IOException noMemory) {
+      // The typical figure has to do.
+    }
+    return space.hasDisk() ? DISK_NANOS : Swap.TYPICAL_FAULT_NANOS;
+  }
+}

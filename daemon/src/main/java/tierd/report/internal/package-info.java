@@ -1,0 +1,2 @@
+/** Draws HTML pages that have no script and nothing to fetch. */
+package tierd.report.internal;
