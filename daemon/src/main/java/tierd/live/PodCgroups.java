@@ -8,6 +8,7 @@ import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tierd.config.CgroupPatterns;
 import tierd.host.PodSelector;
@@ -20,7 +21,7 @@ import tierd.pods.PodSource;
 final class PodCgroups {
   /** Under either driver; systemd writes a UID's dashes as underscores. */
   private static final Pattern POD =
-      Pattern.compile("kubepods.*?[/-]pod([0-9a-f_-]+)(?:\\.slice)?(?:/([^/]+))?(?:/.*)?$");
+      Pattern.compile("kubepods.*?[/-]pod([0-9a-f_-]+)(?:\\.slice)?(?:[/:]([^/]+))?(?:/.*)?$");
 
   /** A pod's cgroup, or one container's. */
   record Place(Cgroups.Match cgroup, Pod pod, String container) {
@@ -33,6 +34,7 @@ final class PodCgroups {
   private final PodSource source;
   private @Nullable Map<String, Pod> pods;
   private @Nullable List<Place> places;
+  private @Nullable List<String> strays;
   private @Nullable Set<Integer> optedOut;
   private final Set<Integer> unknown = new HashSet<>();
 
@@ -65,15 +67,27 @@ final class PodCgroups {
     }
     // The true mirror of a static pod is the one whose containers are in its cgroup.
     String top = parts.group(2) == null ? path : path.substring(0, parts.start(2) - 1);
-    List<String> children = cgroups.paths(new CgroupGlob(top + "/*"));
+    List<String> containers = containersOf(top);
     return mirrors.stream()
-        .filter(
-            mirror ->
-                children.stream()
-                    .anyMatch(
-                        child -> !mirror.containerIn(child.substring(top.length())).isEmpty()))
+        .filter(mirror -> containers.stream().anyMatch(child -> !nameIn(mirror, child).isEmpty()))
         .findFirst()
         .orElse(null);
+  }
+
+  /** Returns the cgroups of a pod's containers, whether they are below its own or have strayed. */
+  private List<String> containersOf(String podPath) {
+    strays = strays == null ? cgroups.strayContainers() : strays;
+    String slice = podPath.substring(podPath.lastIndexOf('/')) + ":";
+    return Stream.concat(
+            cgroups.paths(new CgroupGlob(podPath + "/*")).stream(),
+            strays.stream().filter(stray -> stray.contains(slice)))
+        .toList();
+  }
+
+  /** Only the end of the path counts: the rest holds the pod's UID, which is no container's id. */
+  private static String nameIn(Pod pod, String containerPath) {
+    int end = Math.max(containerPath.lastIndexOf('/'), containerPath.lastIndexOf(':'));
+    return pod.containerIn(containerPath.substring(end + 1));
   }
 
   /** Returns the namespace, pod and container of a cgroup that lies within one pod. */
@@ -113,11 +127,15 @@ final class PodCgroups {
         chosen.add(place);
         continue;
       }
-      for (Cgroups.Match child : cgroups.find(new CgroupGlob(place.cgroup().path() + "/*"))) {
-        String name =
-            place.pod().containerIn(child.path().substring(place.cgroup().path().length()));
+      for (String path : containersOf(place.cgroup().path())) {
+        String name = nameIn(place.pod(), path);
         if (!name.isEmpty() && Pod.fits(selector.container(), name)) {
-          chosen.add(new Place(child, place.pod(), name));
+          for (Cgroups.Match found : cgroups.find(new CgroupGlob(path))) {
+            // A container is more specific than its pod, even if it has strayed nearer the root.
+            Cgroups.Match below =
+                new Cgroups.Match(path, place.cgroup().depth() + 1, found.pids(), found.whole());
+            chosen.add(new Place(below, place.pod(), name));
+          }
         }
       }
     }

@@ -142,6 +142,22 @@ class PodMembershipTest implements PodSource {
   }
 
   @Test
+  void aContainerThatLiesBesideItsPodIsChosenAndNamedToo() throws IOException {
+    String slice = "kubepods-burstable-pod5_e.slice";
+    Files.createDirectories(mount.resolve(SLICE).resolveSibling(slice));
+    cgroup("system.slice/" + slice + ":cri-containerd:c0ffee", 6);
+    cgroup("system.slice/" + slice + ":cri-containerd:beef", 7);
+    pod("5-e", "web", "front", Map.of());
+    Map<String, Membership.Roll> rolls =
+        rolls(
+            "{name: pod, pods: {namespace: web}},"
+                + " {name: one, split: true, pods: {namespace: web, container: sidecar}}");
+    assertThat(rolls.get("pod").pids).containsExactly(6);
+    assertThat(rolls.get("one:web/front-0/sidecar").pids).containsExactly(7);
+    assertThat(rolls.get("one:web/front-0/sidecar").pod).containsEntry("container", "sidecar");
+  }
+
+  @Test
   void withoutTheApiServerLogsGiveNamesAndLabelsAreExplained() throws IOException {
     Files.createDirectories(mount.resolve("logs/shop_cart-0_1-a"));
     source = PodSource.of(Map.of(), mount.resolve("logs"));

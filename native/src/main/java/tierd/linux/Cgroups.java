@@ -86,6 +86,13 @@ public record Cgroups(Path mount) {
    * A runtime that does not use systemd, under a kubelet that does, leaves each pod's slice empty.
    * It puts the containers beside or below itself, named {@code SLICE:cri-containerd:ID}.
    */
+  public List<String> strayContainers() {
+    return roots().stream()
+        .flatMap(root -> strayContainers(root).stream().map(stray -> "/" + root.relativize(stray)))
+        .distinct()
+        .toList();
+  }
+
   private List<Path> strayContainers(Path root) {
     return Stream.of(
             "",
