@@ -9,6 +9,11 @@ start_workload app
 start_tierd --cgroup /app
 check "without the module, DAMON is chosen, with the reason" grep -q 'tracker: damon (module is unavailable' tierd.log
 within 60 "90% of accesses are fast" reports app '.served[0] >= 0.9'
+stop_workload app
+pause 3
+check "the end of its last target is no fault of the tracker" not grep -q 'missed an observation' tierd.log
+start_workload app --size 16 --hot 4 --rate 1000
+within 20 "and the next is watched" grep -qx on $kdamonds/0/state
 
 kill -KILL "$tierd_pid"
 wait "$tierd_pid" 2>/dev/null || true

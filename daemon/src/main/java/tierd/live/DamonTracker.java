@@ -64,11 +64,28 @@ final class DamonTracker extends PeriodicTracker {
                             .sum()))
             .limit(MOST_TARGETS)
             .map(ProcessSnapshot::id)
-            .filter(id -> unlessSkipped(id, () -> ProcessIds.isRunning(files, id), false))
+            .filter(this::isRunning)
             .sorted(
                 Comparator.comparingLong(ProcessSnapshot.Id::startTime)
                     .thenComparingInt(ProcessSnapshot.Id::pid))
             .toList();
+    try {
+      return observeAll(targets);
+    } catch (IOException e) {
+      if (targets.stream().allMatch(this::isRunning)) {
+        throw e;
+      }
+      // DAMON refuses a target that has just ended. That is no reason to give the tracker up.
+      return Map.of();
+    }
+  }
+
+  private boolean isRunning(ProcessSnapshot.Id id) {
+    return unlessSkipped(id, () -> ProcessIds.isRunning(files, id), false);
+  }
+
+  private Map<ProcessSnapshot.Id, Observation> observeAll(List<ProcessSnapshot.Id> targets)
+      throws IOException {
     kdamond.watch(targets.stream().map(ProcessSnapshot.Id::pid).toList());
     Map<ProcessSnapshot.Id, Observation> observations = new HashMap<>();
     if (!targets.isEmpty()) {
