@@ -68,6 +68,8 @@ final class PageLocator {
    */
   static ThreadLocal<PageLocator> perThread(SystemFiles files) throws IOException {
     PageLocator first = new PageLocator(files);
+    // A scan that had to wait for this library to come from disk would be taken for a stuck one.
+    MovePages.check();
     return ThreadLocal.withInitial(() -> new PageLocator(first));
   }
 

@@ -18,7 +18,6 @@ import tierd.host.Mapping;
 import tierd.host.MemoryLayout;
 import tierd.host.PageState;
 import tierd.host.ProcessSnapshot;
-import tierd.linux.MovePages;
 import tierd.linux.ProcessFiles;
 import tierd.linux.SystemFiles;
 import tierd.linux.internal.OwnBuffer;
@@ -63,8 +62,6 @@ public final class TrackerCheck {
   }
 
   static Check of(LiveTracker tracker) throws IOException {
-    // A scan that had to wait for this library to come from disk would be taken for a stuck one.
-    MovePages.check();
     try (OwnBuffer buffer = new OwnBuffer(2 * HALF, false)) {
       buffer.fill(1);
       ProcessSnapshot self = snapshotWith(buffer);

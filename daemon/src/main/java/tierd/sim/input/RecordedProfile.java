@@ -43,10 +43,11 @@ final class RecordedProfile implements Profile {
   private long duration;
   private long hugeDuration;
 
-  /** The time in which notable memory was unseen, and the frame in which the most was. */
+  /** The time in which notable memory was unseen, the most that was, and by which tracker. */
   private long blindDuration;
 
-  private RecordingFormat.Frame blindest = new RecordingFormat.Frame(1, false, List.of());
+  private long mostUnseenBytes;
+  private String blindTracker = "";
 
   RecordedProfile() throws IOException {
     spool = newSpool();
@@ -91,7 +92,10 @@ final class RecordedProfile implements Profile {
     long bytes = frame.cells().stream().mapToLong(cell -> cell.end() - cell.start()).sum();
     if (frame.unseenBytes() > Math.max(LEAST_UNSEEN, bytes / NOTABLE_PART)) {
       blindDuration += frame.nanos();
-      blindest = frame.unseenBytes() > blindest.unseenBytes() ? frame : blindest;
+      if (frame.unseenBytes() > mostUnseenBytes) {
+        mostUnseenBytes = frame.unseenBytes();
+        blindTracker = frame.tracker();
+      }
     }
     for (RecordingFormat.Cell cell : frame.cells()) {
       Map.Entry<Long, Long> before = ranges.floorEntry(cell.start());
@@ -132,7 +136,7 @@ final class RecordedProfile implements Profile {
         : Text.format(
             "its tracker, %s, could not see the use of up to %s, which looks idle and may not be;"
                 + " 'tierd doctor' says how to get a better tracker",
-            Text.quote(blindest.tracker()), Text.bytes((double) blindest.unseenBytes()));
+            Text.quote(blindTracker), Text.bytes((double) mostUnseenBytes));
   }
 
   @Override

@@ -170,16 +170,6 @@ final class Suites {
 
   private static Markdown measure(Simulator simulator) throws IOException {
     Checkout checkout = simulator.checkout();
-    checkout.output(
-        List.of(
-            "gcc",
-            "-O2",
-            "-Wall",
-            "-Wextra",
-            "-Werror",
-            "-o",
-            "build/latency",
-            "tests/bench/latency.c"));
     Markdown table = new Markdown("working set", "a chase in C, ns", "tierd measure, ns");
     for (long kibibytes : new long[] {16, 512, 262_144, 1_048_576, 0}) {
       List<String> command = new ArrayList<>(List.of("bin/tierd", "measure", "--json"));
