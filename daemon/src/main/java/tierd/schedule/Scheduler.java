@@ -28,8 +28,9 @@ import tierd.policy.Policy;
  *   <li>A window that is due is closed. Stretching it would change what its accessed bits mean.
  *   <li>A close {@link Look} begins, if its lane can pay. Within a lane the highest {@code payoff ×
  *       (1 s + time waited)} goes first.
- *   <li>The group that has waited longest gets a glance, the next step of its fixed rhythm, or a
- *       measurement by its gauge.
+ *   <li>The group that has waited longest gets a glance, or the next step of its fixed rhythm.
+ *   <li>A gauge begins to measure, if few others are measuring. The windows of many could leave the
+ *       policies no time.
  * </ol>
  *
  * It belongs to the engine's thread. {@code G} is whatever the engine calls a group.
@@ -168,9 +169,10 @@ public final class Scheduler<G> {
         return run(mostPromising(waitingIn(lane), now), true, now);
       }
     }
-    Turn<G> next =
-        earlier(
-            earlier(dueGlance(now), due(rhythmic, Lane.RHYTHM, now)), due(gauges, Lane.GAUGE, now));
+    Turn<G> next = earlier(dueGlance(now), due(rhythmic, Lane.RHYTHM, now));
+    if (next == null && looksUnderWay.getOrDefault(Lane.GAUGE, 0) < crowding()) {
+      next = due(gauges, Lane.GAUGE, now);
+    }
     return next == null ? null : run(next, false, now);
   }
 

@@ -132,6 +132,41 @@ class SchedulerTest {
   }
 
   @Test
+  void gaugesWhoseWindowsAreAlwaysDueHoldAPolicyUpForOneMeasurementAtMost() {
+    int[] measurements = new int[15];
+    List<Long> steps = new ArrayList<>();
+    Policy steady =
+        now -> {
+          steps.add(now);
+          return 2 * SECOND;
+        };
+    scheduler.add(steady, () -> steady);
+    for (int i = 0; i < measurements.length; i++) {
+      int group = i;
+      Policy gauge =
+          new Policy() {
+            private int windows;
+
+            @Override
+            public long step(long now) {
+              host.now += SECOND;
+              measurements[group] += ++windows % 10 == 0 ? 1 : 0;
+              return isObserving() ? 100 * MILLISECOND : 18 * SECOND;
+            }
+
+            @Override
+            public boolean isObserving() {
+              return windows % 10 != 0;
+            }
+          };
+      scheduler.addGauge(gauge, gauge);
+    }
+    runFor(305);
+    assertThat(measurements).containsOnly(2);
+    assertThat(steps).hasSizeGreaterThanOrEqualTo(30);
+  }
+
+  @Test
   void aFixedRhythmKeepsMostOfTheBudgetWhileTheHostIsDeepInDebt() {
     Policy steady =
         now -> {
