@@ -4,6 +4,7 @@ import static tierd.host.Units.PAGE;
 import static tierd.host.Units.SECOND;
 
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -32,6 +33,12 @@ abstract class PeriodicTracker implements LiveTracker {
   private static final Logger LOG = LoggerFactory.getLogger(PeriodicTracker.class);
   private static final long PERIOD = SECOND;
   private static final int MOST_FAILURES = 5;
+
+  /**
+   * The period sets the pace of every group's next look, so a round that one tenant has made long
+   * does not count. The shortest of so many does.
+   */
+  private static final int RECENT_ROUNDS = 4;
 
   final SystemFiles files;
 
@@ -64,7 +71,9 @@ abstract class PeriodicTracker implements LiveTracker {
   private void observeUntilClosed() {
     TokenBucket budget = new TokenBucket(cpuShare * SECOND, 4.0 * SECOND, System.nanoTime());
     String lastProblem = "";
-    while (!closed) {
+    long[] lengths = new long[RECENT_ROUNDS];
+    Arrays.fill(lengths, PERIOD);
+    for (int round = 0; !closed; round = (round + 1) % RECENT_ROUNDS) {
       long start = System.nanoTime();
       try {
         observations = observe(processes);
@@ -86,7 +95,8 @@ abstract class PeriodicTracker implements LiveTracker {
       budget.spend((double) (used - cpuNanos), now);
       cpuNanos = used;
       long rest = Math.max(budget.nanosUntil(0, now), start + PERIOD * 9 / 10 - now);
-      periodNanos = Math.max(PERIOD, now - start + rest);
+      lengths[round] = now - start;
+      periodNanos = Math.max(PERIOD, Arrays.stream(lengths).min().orElseThrow() + rest);
       LockSupport.parkNanos(rest);
     }
   }

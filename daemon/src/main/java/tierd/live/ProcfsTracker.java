@@ -19,7 +19,10 @@ import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.TreeMap;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.IntFunction;
+import java.util.function.Predicate;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 import tierd.host.Mapping;
 import tierd.host.PageState;
 import tierd.host.ProcessSnapshot;
@@ -45,9 +48,34 @@ final class ProcfsTracker extends PeriodicTracker {
   private Map<ProcessSnapshot.Id, Watch> watches = Map.of();
 
   private static final class Watch {
+    final String tenant;
     long window = LONGEST_WINDOW / 4;
-    long cpuNanos;
     Map<Long, Integer> protectedFor = Map.of();
+    @Nullable Observation last;
+
+    private long ticks;
+    private List<Mapping> mappings = List.of();
+    private long quietRounds;
+
+    Watch(String tenant) {
+      this.tenant = tenant;
+    }
+
+    /**
+     * Most processes sleep, and what was seen of one stands until it has run again. Once its
+     * mappings' protection has run out, all of it is idle.
+     */
+    void follow(long latestTicks, List<Mapping> latestMappings) {
+      quietRounds = latestTicks == ticks && latestMappings.equals(mappings) ? quietRounds + 1 : 0;
+      ticks = latestTicks;
+      mappings = latestMappings;
+      if (quietRounds == 0) {
+        last = null;
+      } else if (quietRounds == READ_MEMORY && last != null) {
+        protectedFor = Map.of();
+        last = observationOf(mappings, index -> new BitSet(), mapping -> false);
+      }
+    }
   }
 
   private record Marks(long end, BitSet written, boolean beingRead) {}
@@ -55,7 +83,6 @@ final class ProcfsTracker extends PeriodicTracker {
   ProcfsTracker(SystemFiles files, double cpuShare) throws IOException {
     super(files, cpuShare);
     rationing = new Rationing(cpuShare * SECOND / 4);
-
     if (!Files.exists(files.path("proc/self/clear_refs"))) {
       throw new IOException("this kernel has no /proc/PID/clear_refs");
     }
@@ -70,30 +97,45 @@ final class ProcfsTracker extends PeriodicTracker {
   Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched) {
     Map<ProcessSnapshot.Id, Watch> previous = watches;
     watches = new HashMap<>();
-    watched.forEach(
-        process -> watches.put(process.id(), previous.getOrDefault(process.id(), new Watch())));
-    List<ProcessSnapshot> admitted = rationing.admit(watched);
     Map<ProcessSnapshot.Id, Observation> observations = new HashMap<>();
     Queue<Map.Entry<Long, ProcessSnapshot>> due = new PriorityQueue<>(Map.Entry.comparingByKey());
-    for (ProcessSnapshot process : admitted) {
-      Watch watch = requireNonNull(watches.get(process.id()));
-      long cpuBefore = LiveHost.threadCpuNanos();
-      if (unlessSkipped(process.id(), () -> clear(process), false)) {
-        due.add(Map.entry(System.nanoTime() + watch.window, process));
+    for (ProcessSnapshot process : watched) {
+      ProcessFiles target = new ProcessFiles(files, process.id().pid());
+      Watch known = previous.get(process.id());
+      Watch watch = known != null ? known : new Watch(Tenants.of(target));
+      watches.put(process.id(), watch);
+      if (!rationing.admits(watch.tenant)) {
+        continue;
       }
-      watch.cpuNanos = LiveHost.threadCpuNanos() - cpuBefore;
+      long cpuBefore = LiveHost.threadCpuNanos();
+      watch.follow(unlessSkipped(process.id(), target::cpuTicks, -1L), process.layout().mappings());
+      Observation standing = watch.last;
+      boolean isDue = standing == null && unlessSkipped(process.id(), () -> clear(process), false);
+      if (isDue) {
+        due.add(Map.entry(System.nanoTime() + watch.window, process));
+      } else if (standing != null) {
+        observations.put(process.id(), standing);
+      }
+      rationing.charge(
+          watch.tenant, LiveHost.threadCpuNanos() - cpuBefore, bytesOf(process), isDue);
     }
     for (Map.Entry<Long, ProcessSnapshot> next = due.poll(); next != null; next = due.poll()) {
       LockSupport.parkNanos(next.getKey() - System.nanoTime());
       ProcessSnapshot process = next.getValue();
       Watch watch = requireNonNull(watches.get(process.id()));
       long cpuBefore = LiveHost.threadCpuNanos();
-      unlessSkipped(process.id(), () -> read(process, watch), Optional.<Observation>empty())
-          .ifPresent(observation -> observations.put(process.id(), observation));
-      watch.cpuNanos += LiveHost.threadCpuNanos() - cpuBefore;
+      Optional<Observation> seen =
+          unlessSkipped(process.id(), () -> read(process, watch), Optional.<Observation>empty());
+      seen.ifPresent(observation -> observations.put(process.id(), observation));
+      watch.last = seen.orElse(null);
+      rationing.charge(watch.tenant, LiveHost.threadCpuNanos() - cpuBefore, 0, true);
     }
-    rationing.charge(admitted, process -> requireNonNull(watches.get(process.id())).cpuNanos);
+    rationing.endRound();
     return observations;
+  }
+
+  private static long bytesOf(ProcessSnapshot process) {
+    return process.layout().bytesByNode().values().stream().mapToLong(Long::longValue).sum();
   }
 
   private Optional<Observation> read(ProcessSnapshot process, Watch watch) {
@@ -147,9 +189,7 @@ final class ProcfsTracker extends PeriodicTracker {
     // A window in which nearly everything is written cannot rank anything.
     double writtenShare =
         (double) writtenByVma.values().stream().mapToLong(Long::longValue).sum()
-            / Math.max(
-                1,
-                process.layout().bytesByNode().values().stream().mapToLong(Long::longValue).sum());
+            / Math.max(1, bytesOf(process));
     watch.window =
         Math.max(
             MILLISECOND,
@@ -159,6 +199,12 @@ final class ProcfsTracker extends PeriodicTracker {
                     ? watch.window / 4
                     : writtenShare < 0.2 ? 2 * watch.window : watch.window));
 
+    return observationOf(
+        mappings, written::get, mapping -> protectedFor.containsKey(vmaOf.applyAsLong(mapping)));
+  }
+
+  private static Observation observationOf(
+      List<Mapping> mappings, IntFunction<BitSet> written, Predicate<Mapping> isBeingRead) {
     long[] starts = mappings.stream().mapToLong(Mapping::start).toArray();
     Marks[] marks = new Marks[starts.length];
     Arrays.setAll(
@@ -166,10 +212,9 @@ final class ProcfsTracker extends PeriodicTracker {
         i ->
             new Marks(
                 mappings.get(i).end(),
-                written.get(i),
+                written.apply(i),
                 // hugetlb pages have neither kind of mark.
-                mappings.get(i).pooled()
-                    || protectedFor.containsKey(vmaOf.applyAsLong(mappings.get(i)))));
+                mappings.get(i).pooled() || isBeingRead.test(mappings.get(i))));
     return (address, draw) -> {
       int index = Searches.floorIndex(starts, address);
       if (index < 0 || address >= marks[index].end()) {

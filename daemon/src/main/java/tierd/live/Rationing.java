@@ -2,66 +2,69 @@ package tierd.live;
 
 import static tierd.host.Units.MIB;
 
-import java.util.ArrayList;
 import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.function.ToLongFunction;
-import tierd.host.ProcessSnapshot;
 
 /**
- * Keeps one process from lengthening every process's period. Mappings and page tables can make a
- * small process dear to observe. One that costs many times what is usual for its size sits out
- * rounds until it has cost no more than that on average.
+ * Keeps one tenant from lengthening every tenant's period. Processes, mappings and page tables can
+ * make little memory dear to observe. A tenant that costs many times what is usual for its size
+ * sits out rounds until it has cost no more than that on average.
  */
 final class Rationing {
   private static final double MOST_OVER_USUAL = 4;
 
-  /** What any process costs, in the bytes that would cost as much. */
+  /** What any tenant costs, in the bytes that would cost as much. */
   private static final long FIXED_BYTES = 16 * MIB;
 
-  private final double negligibleNanos;
-  private Map<ProcessSnapshot.Id, Integer> roundsOut = new HashMap<>();
+  private static final class Bill {
+    long nanos;
+    double bytes = (double) FIXED_BYTES;
+    double observedBytes = (double) FIXED_BYTES;
+    boolean isObserved;
+  }
 
-  /** A process that costs less in a round is never rationed. */
+  private final double negligibleNanos;
+  private final Map<String, Bill> bills = new HashMap<>();
+  private final Map<String, Integer> roundsOut = new HashMap<>();
+
+  /** A tenant that costs less in a round is never rationed. */
   Rationing(double negligibleNanos) {
     this.negligibleNanos = negligibleNanos;
   }
 
-  /** Returns those that take part in the next round. */
-  List<ProcessSnapshot> admit(List<ProcessSnapshot> all) {
-    Map<ProcessSnapshot.Id, Integer> before = roundsOut;
-    roundsOut = new HashMap<>();
-    List<ProcessSnapshot> admitted = new ArrayList<>();
-    for (ProcessSnapshot process : all) {
-      int rounds = before.getOrDefault(process.id(), 0);
-      if (rounds > 0) {
-        roundsOut.put(process.id(), rounds - 1);
-      } else {
-        admitted.add(process);
-      }
-    }
-    return admitted;
+  boolean admits(String tenant) {
+    return !roundsOut.containsKey(tenant);
   }
 
-  /** Takes the CPU time of each process in a round. */
-  void charge(List<ProcessSnapshot> observed, ToLongFunction<ProcessSnapshot> nanos) {
+  /**
+   * Takes a process's CPU time in this round. One that needed no observing costs unusually little.
+   */
+  void charge(String tenant, long nanos, long bytes, boolean isObserved) {
+    Bill bill = bills.computeIfAbsent(tenant, first -> new Bill());
+    bill.nanos += nanos;
+    bill.bytes += (double) bytes;
+    bill.observedBytes += isObserved ? (double) bytes : 0;
+    bill.isObserved |= isObserved;
+  }
+
+  void endRound() {
     double[] perByte =
-        observed.stream()
-            .mapToDouble(process -> nanos.applyAsLong(process) / bytesOf(process))
+        bills.values().stream()
+            .filter(bill -> bill.isObserved)
+            .mapToDouble(bill -> bill.nanos / bill.observedBytes)
             .sorted()
             .toArray();
-    for (ProcessSnapshot process : observed) {
-      double allowed =
-          Math.max(
-              negligibleNanos,
-              MOST_OVER_USUAL * perByte[(perByte.length - 1) / 2] * bytesOf(process));
-      roundsOut.put(process.id(), (int) (nanos.applyAsLong(process) / allowed));
-    }
-  }
-
-  private static double bytesOf(ProcessSnapshot process) {
-    return FIXED_BYTES
-        + process.layout().bytesByNode().values().stream().mapToDouble(Long::doubleValue).sum();
+    double usual =
+        perByte.length == 0 ? Double.POSITIVE_INFINITY : perByte[(perByte.length - 1) / 2];
+    roundsOut.replaceAll((tenant, rounds) -> rounds - 1);
+    bills.forEach(
+        (tenant, bill) ->
+            roundsOut.put(
+                tenant,
+                (int)
+                    (bill.nanos
+                        / Math.max(negligibleNanos, MOST_OVER_USUAL * usual * bill.bytes))));
+    roundsOut.values().removeIf(rounds -> rounds == 0);
+    bills.clear();
   }
 }

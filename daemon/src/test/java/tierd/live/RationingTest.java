@@ -3,33 +3,48 @@ package tierd.live;
 import static org.assertj.core.api.Assertions.assertThat;
 import static tierd.host.Units.MIB;
 
-import java.util.BitSet;
-import java.util.List;
-import java.util.Map;
+import java.util.Arrays;
 import org.junit.jupiter.api.Test;
-import tierd.host.MemoryLayout;
-import tierd.host.ProcessSnapshot;
 
 class RationingTest {
-  private static ProcessSnapshot process(int pid, long mebibytes) {
-    return new ProcessSnapshot(
-        new ProcessSnapshot.Id(pid, 0, 0),
-        "a",
-        new BitSet(),
-        new MemoryLayout(0, List.of(), Map.of(0, (mebibytes - 16) * MIB)));
+  private record Tenant(int processes, long nanosEach, long mebibytesEach, boolean isAwake) {}
+
+  private static final Tenant USUAL = new Tenant(1, 100, 84, true);
+
+  /** Returns in how many of 100 rounds each takes part. */
+  private static int[] rounds(Tenant... tenants) {
+    int[] rounds = new int[tenants.length];
+    Rationing rationing = new Rationing(1);
+    for (int round = 0; round < 100; round++) {
+      for (int i = 0; i < tenants.length; i++) {
+        Tenant tenant = tenants[i];
+        if (rationing.admits("" + i)) {
+          rounds[i]++;
+          for (int process = 0; process < tenant.processes; process++) {
+            rationing.charge("" + i, tenant.nanosEach, tenant.mebibytesEach * MIB, tenant.isAwake);
+          }
+        }
+      }
+      rationing.endRound();
+    }
+    return rounds;
   }
 
   @Test
-  void onlyAProcessThatIsDearForItsSizeSitsOut() {
-    List<ProcessSnapshot> all = List.of(process(0, 100), process(1, 100_000), process(2, 100));
-    long[] nanos = {100, 100_000, 3700};
-    int[] rounds = new int[3];
-    Rationing rationing = new Rationing(1);
-    for (int round = 0; round < 100; round++) {
-      List<ProcessSnapshot> admitted = rationing.admit(all);
-      admitted.forEach(process -> rounds[process.id().pid()]++);
-      rationing.charge(admitted, process -> nanos[process.id().pid()]);
-    }
-    assertThat(rounds).containsExactly(100, 100, 10);
+  void onlyATenantThatIsDearForItsSizeSitsOut() {
+    assertThat(rounds(USUAL, new Tenant(1, 100_000, 99_984, true), new Tenant(1, 3700, 84, true)))
+        .containsExactly(100, 100, 10);
+  }
+
+  @Test
+  void manyTinyProcessesAreDearTogether() {
+    assertThat(rounds(USUAL, new Tenant(100, 16, 0, true))).containsExactly(100, 4);
+    assertThat(rounds(USUAL, new Tenant(1600, 1, 0, false))).containsExactly(100, 4);
+  }
+
+  @Test
+  void sleepersDoNotMakeAWorkingTenantSeemDear() {
+    Tenant sleeper = new Tenant(1, 1, 1000, false);
+    assertThat(Arrays.stream(rounds(USUAL, sleeper, sleeper, sleeper))).containsOnly(100);
   }
 }

@@ -261,6 +261,14 @@ public record ProcessFiles(SystemFiles files, int pid) {
     return KernelText.kilobyteField(read("status"), "VmSwap");
   }
 
+  /** Returns the CPU time of all its threads, in hundredths of a second. */
+  public long cpuTicks() {
+    List<String> fields = fieldsAfterName(read("stat"));
+    return fields.size() < 13
+        ? 0
+        : KernelText.number(fields.get(11), 0) + KernelText.number(fields.get(12), 0);
+  }
+
   /** Returns how often its threads have waited for a page to be read. */
   public long majorFaults() {
     List<String> fields = fieldsAfterName(read("stat"));
