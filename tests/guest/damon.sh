@@ -1,11 +1,12 @@
 # shellcheck shell=bash
-# guest: --kernel 6.12 --append pti=on
+# Two looks use up the default budget of a CPU that is emulated in real time, so this counts instructions.
+# guest: --kernel 6.12 --append pti=on --clock 1
 # shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 
 kdamonds=/sys/kernel/mm/damon/admin/kdamonds
 
-start_workload app
+start_workload app --rate 200000
 start_tierd --cgroup /app
 check "without the module, DAMON is chosen, with the reason" grep -q 'tracker: damon (module is unavailable' tierd.log
 within 60 "90% of accesses are fast" reports app '.served[0] >= 0.9'
@@ -13,7 +14,8 @@ stop_workload app
 pause 3
 check "the end of its last target is no fault of the tracker" not grep -q 'missed an observation' tierd.log
 start_workload app --size 16 --hot 4 --rate 1000
-within 20 "and the next is watched" grep -qx on $kdamonds/0/state
+within 20 "the next is found" metric_is group_memory_bytes '> 1e7'
+pause 2
 
 kill -KILL "$tierd_pid"
 wait "$tierd_pid" 2>/dev/null || true
