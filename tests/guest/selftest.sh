@@ -17,6 +17,8 @@ selftest() {
 
 # DAMON flushes no TLB, so in the emulator it sees nothing without pti.
 if [[ -n ${TRACKER:-} ]]; then
+	# As on Ubuntu. It leaves terabytes between Java's mappings, in which DAMON must not search.
+	echo 32 >/proc/sys/vm/mmap_rnd_bits
 	check "selftest passes with no module" selftest self.json
 	check "by $TRACKER" has_result self.json "$TRACKER" passed
 	check "it leaves no kdamond" not grep -qsx 1 /sys/kernel/mm/damon/admin/kdamonds/nr_kdamonds

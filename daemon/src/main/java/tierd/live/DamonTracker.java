@@ -54,7 +54,7 @@ final class DamonTracker extends PeriodicTracker {
   @Override
   Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched) throws IOException {
     // Oldest first: DAMON matches targets by position, and the long-lived keep theirs.
-    List<ProcessSnapshot.Id> targets =
+    List<ProcessSnapshot> targets =
         watched.stream()
             .sorted(
                 Comparator.comparingLong(
@@ -63,11 +63,12 @@ final class DamonTracker extends PeriodicTracker {
                             .mapToLong(Long::longValue)
                             .sum()))
             .limit(MOST_TARGETS)
-            .map(ProcessSnapshot::id)
             .filter(this::isRunning)
             .sorted(
-                Comparator.comparingLong(ProcessSnapshot.Id::startTime)
-                    .thenComparingInt(ProcessSnapshot.Id::pid))
+                Comparator.comparing(
+                    ProcessSnapshot::id,
+                    Comparator.comparingLong(ProcessSnapshot.Id::startTime)
+                        .thenComparingInt(ProcessSnapshot.Id::pid)))
             .toList();
     try {
       return observeAll(targets);
@@ -80,18 +81,21 @@ final class DamonTracker extends PeriodicTracker {
     }
   }
 
-  private boolean isRunning(ProcessSnapshot.Id id) {
+  private boolean isRunning(ProcessSnapshot process) {
+    ProcessSnapshot.Id id = process.id();
     return unlessSkipped(id, () -> ProcessIds.isRunning(files, id), false);
   }
 
-  private Map<ProcessSnapshot.Id, Observation> observeAll(List<ProcessSnapshot.Id> targets)
+  private Map<ProcessSnapshot.Id, Observation> observeAll(List<ProcessSnapshot> targets)
       throws IOException {
-    kdamond.watch(targets.stream().map(ProcessSnapshot.Id::pid).toList());
+    kdamond.watch(
+        targets.stream().map(process -> process.id().pid()).toList(),
+        targets.stream().map(process -> DamonRanges.around(process.layout().mappings())).toList());
     Map<ProcessSnapshot.Id, Observation> observations = new HashMap<>();
     if (!targets.isEmpty()) {
       List<List<Kdamond.Region>> regions = kdamond.awaitRegions();
       for (int i = 0; i < targets.size(); i++) {
-        observations.put(targets.get(i), observationOf(regions.get(i)));
+        observations.put(targets.get(i).id(), observationOf(regions.get(i)));
       }
     }
     return observations;

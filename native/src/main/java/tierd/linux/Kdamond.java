@@ -25,11 +25,14 @@ public final class Kdamond implements AutoCloseable {
   private static final String SIGNATURE_FILE = CONTEXT + "monitoring_attrs/intervals/update_us";
   private static final String SIGNATURE = "1074373";
   private static final long UINT_MAX = 0xffffffffL;
+  private static final int LEAST_REGIONS = 200;
+  private static final long PAGE_BYTES = 4096;
 
   private final Path root;
   private volatile boolean isCommanding;
   private volatile long commandedAt;
   private List<Integer> targets = List.of();
+  private List<List<Region>> ranges = List.of();
 
   /** A range, and in how many of one aggregation's samples it was found accessed. */
   public record Region(long start, long end, int accesses) {}
@@ -98,7 +101,7 @@ public final class Kdamond implements AutoCloseable {
         CONTEXT + "monitoring_attrs/intervals/sample_us",
         AGGREGATION_MICROS / SAMPLES_PER_AGGREGATION);
     write(CONTEXT + "monitoring_attrs/intervals/aggr_us", AGGREGATION_MICROS);
-    write(CONTEXT + "monitoring_attrs/nr_regions/min", 200);
+    write(CONTEXT + "monitoring_attrs/nr_regions/min", LEAST_REGIONS);
     write(CONTEXT + "monitoring_attrs/nr_regions/max", 1000);
     // Fails on kernels whose schemes cannot be tied to one target.
     write(CONTEXT + "schemes/nr_schemes", 1);
@@ -121,11 +124,19 @@ public final class Kdamond implements AutoCloseable {
 
   /** Sets the processes to watch. One that keeps its index keeps its regions. */
   public void watch(List<Integer> pids) throws IOException {
+    watch(pids, List.of());
+  }
+
+  /**
+   * Watches only the given ranges of each process, which are in address order. With an empty list,
+   * DAMON takes every address space but for its two largest gaps.
+   */
+  public void watch(List<Integer> pids, List<List<Region>> wanted) throws IOException {
     if (!isOurs(root)) {
       throw new IOException("another program has replaced our kdamond");
     }
     boolean running = SystemFiles.readOrEmpty(root.resolve("0/state")).equals("on");
-    if (running && pids.equals(targets)) {
+    if (running && pids.equals(targets) && wanted.equals(ranges)) {
       return;
     }
     targets = List.of();
@@ -135,14 +146,38 @@ public final class Kdamond implements AutoCloseable {
       }
       return;
     }
+    write(CONTEXT + "operations", wanted.isEmpty() ? "vaddr" : "fvaddr");
     write(CONTEXT + "targets/nr_targets", pids.size());
     write(CONTEXT + "schemes/nr_schemes", pids.size());
     for (int i = 0; i < pids.size(); i++) {
       write(CONTEXT + "targets/" + i + "/pid_target", pids.get(i));
       configureScheme(i);
     }
+    // DAMON does not divide ranges that it is given, and would take seconds to reach enough
+    // regions.
+    long bytes = wanted.stream().flatMap(List::stream).mapToLong(r -> r.end - r.start).sum();
+    long piece = running ? bytes : (bytes / LEAST_REGIONS & -PAGE_BYTES) + PAGE_BYTES;
+    for (int i = 0; i < wanted.size(); i++) {
+      setRegions(i, wanted.get(i), piece);
+    }
     command(running ? "commit" : "on");
     targets = List.copyOf(pids);
+    ranges = List.copyOf(wanted);
+  }
+
+  private void setRegions(int target, List<Region> whole, long mostBytes) throws IOException {
+    List<Region> pieces = new ArrayList<>();
+    for (Region range : whole) {
+      for (long at = range.start; at < range.end; at += mostBytes) {
+        pieces.add(new Region(at, Math.min(range.end, at + mostBytes), 0));
+      }
+    }
+    String regions = CONTEXT + "targets/" + target + "/regions/";
+    write(regions + "nr_regions", pieces.size());
+    for (int i = 0; i < pieces.size(); i++) {
+      write(regions + i + "/start", pieces.get(i).start);
+      write(regions + i + "/end", pieces.get(i).end);
+    }
   }
 
   /** Waits for the next aggregation and returns each target's accessed regions, in order. */
