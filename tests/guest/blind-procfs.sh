@@ -13,7 +13,6 @@ tierd record --config procfs.yaml --pid "${workload_pids[writer]}" --duration 20
 stop_workload writer
 check "record says so" grep -q 'warning: .*no soft-dirty bits' record.txt
 
-# Without the optimising compiler, which often runs into the emulator's code-patching race.
-TIERD_JAVA_OPTS=-XX:TieredStopAtLevel=1 tierd report writer.rec --policy static-best -o writer.html >report.txt
+unoptimised_tierd report writer.rec --policy static-best -o writer.html >report.txt
 check "report suggests no size, and says why" grep 'no size is suggested, because' report.txt
 check "nor does its page" not grep -q 'fast-limit:' writer.html

@@ -11,11 +11,12 @@ start_tierd --cgroup /app
 check "without the module, DAMON is chosen, with the reason" grep -q 'tracker: damon (module is unavailable' tierd.log
 within 60 "90% of accesses are fast" reports app '.served[0] >= 0.9'
 stop_workload app
-pause 3
+within 20 "its end is noticed" metric_is group_memory_bytes '== 0'
+within 20 "the kdamond rests" grep -qsx off $kdamonds/0/state
 check "the end of its last target is no fault of the tracker" not grep -q 'missed an observation' tierd.log
 start_workload app --size 16 --hot 4 --rate 1000
 within 20 "the next is found" metric_is group_memory_bytes '> 1e7'
-pause 2
+within 20 "and watched" grep -qsx on $kdamonds/0/state
 
 kill -KILL "$tierd_pid"
 wait "$tierd_pid" 2>/dev/null || true

@@ -1,6 +1,5 @@
 # shellcheck shell=bash
 # IDT with its default parameters, on 1.4 GiB whose 200 MiB hot set starts in the slow node.
-# guest: --kernel 6.12 --append THP=on
 # soak: --kernel 6.12
 # soak: --kernel 6.1
 # shellcheck source=../lab/helpers.sh
@@ -8,7 +7,7 @@ source "$PROJECT/tests/lab/helpers.sh"
 
 insmod "$TIERD_MODULE"
 echo "$emulated_budget" >tierd.yaml
-for thp in ${THP:-off on}; do
+for thp in off on; do
 	[[ -z $tierd_pid ]] || kill -STOP "$tierd_pid"
 	start_workload app --thp "$thp"
 	check "THP $thp: the hot set starts in the slow node" reports app '.served[0] < 0.1'

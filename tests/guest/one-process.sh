@@ -11,16 +11,15 @@ insmod "$TIERD_MODULE"
 start_workload recorded "${small[@]}" --thp off
 tierd record --pid "${workload_pids[recorded]}" --duration 5s --cells 256 -o recorded.rec
 stop_workload recorded
-# Without the optimising compiler, which often runs into the emulator's code-patching race.
 check "a recording shows a third of the memory taking the accesses" jq -e '.results[0].fastHitShare | debug > 0.95' \
-	<(TIERD_JAVA_OPTS=-XX:TieredStopAtLevel=1 tierd simulate --trace recorded.rec --policy static-best --fast-ratio 0.45 --json)
+	<(unoptimised_tierd simulate --trace recorded.rec --policy static-best --fast-ratio 0.45 --json)
 
 start_workload reader "${small[@]}" --thp off --writes 0
 echo 'tracker: procfs' >procfs.yaml
 tierd record --config procfs.yaml --pid "${workload_pids[reader]}" --duration 8s --cells 256 -o reader.rec
 stop_workload reader
 check "a recording says what procfs could not see" grep "tracker, 'procfs', could not see the use of up to [45][0-9].* MiB" \
-	<(TIERD_JAVA_OPTS=-XX:TieredStopAtLevel=1 tierd simulate --trace reader.rec --policy first-touch 2>&1)
+	<(unoptimised_tierd simulate --trace reader.rec --policy first-touch 2>&1)
 
 wrapper='numactl --preferred 1' start_workload single "${small[@]}"
 start_tierd --pid "${workload_pids[single]}" --policy idt

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # The gauge against the workload's own score and the meter, and slow-access-target.
-# guest: --kernel 6.12 --meter on
+# guest: --kernel 6.12 --meter on --clock 1
 # shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 
@@ -28,7 +28,7 @@ holds_little() {
 }
 
 configure() {
-	printf '%s\n' "$emulated_budget" "groups: [{name: app, cgroup: /app, $1}]" >tierd.yaml
+	echo "groups: [{name: app, cgroup: /app, $1}]" >tierd.yaml
 }
 
 insmod "$TIERD_MODULE"

@@ -142,6 +142,11 @@ stop_tierd() {
 	check "tierd logged no internal error" not grep -q 'internal error' tierd.log
 }
 
+# For simulate and report, whose optimising compiler often runs into the emulator's code-patching race.
+unoptimised_tierd() {
+	TIERD_JAVA_OPTS=-XX:TieredStopAtLevel=1 tierd "$@"
+}
+
 status_says() {
 	tierd status >status.txt && grep -q "$1" status.txt
 }
