@@ -19,6 +19,7 @@ final class Exploration {
             "whole run",
             "its own memory, at the end",
             "gauge",
+            "its error",
             "MiB moved",
             "CPU",
             "time over best fixed");
@@ -42,6 +43,7 @@ final class Exploration {
           Markdown.percent(counts.slowShare()),
           Markdown.percent(1 - result.figure(Result.OWN_FINAL_FAST)),
           Markdown.percent(1 - result.figure(Result.GAUGE)),
+          Markdown.percent(result.figure(Result.GAUGE_ERROR)),
           Markdown.number(result.figure(Result.MOVED), 0),
           Markdown.percent(result.figure(Result.OWN_CPU)),
           Markdown.number(slowdown(result), 3));

@@ -76,6 +76,7 @@ record ReplayJob(Case run, boolean sampled) implements Job {
     Status.Accesses accesses = replay.status().groups().get(0).accesses();
     if (replay.status().groups().size() == 1 && accesses != null && accesses.fastShare() != null) {
       figures.put(Result.GAUGE, accesses.fastShare());
+      figures.put(Result.GAUGE_ERROR, accesses.fastShareError());
     }
     double interrupts =
         run.contender().equals(Case.NONE)
