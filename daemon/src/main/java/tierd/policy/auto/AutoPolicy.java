@@ -108,7 +108,7 @@ public final class AutoPolicy implements Policy {
     cadence = new Cadence(context, observer, params.nanos(LONGEST_REST), moves);
     bidder = new Bidder(context);
     lookahead = new Lookahead(observer.belief());
-    planner = new Planner(context, observer.belief(), lookahead);
+    planner = new Planner(context, observer.belief(), lookahead, params.flag(SPLIT));
     splitter = new Splitter(observer.belief(), context.plan().reshapes());
     SwapDesk desk = facts.swap();
     swapper = desk == null ? null : new Swapper(context, desk, observer.belief(), lookahead);

@@ -78,6 +78,7 @@ final class Market {
   private long promotable;
   private long demotable;
   private double gain;
+  private boolean keepsWhole;
   private double admissible = Double.POSITIVE_INFINITY;
   private double firstTierRate = Double.POSITIVE_INFINITY;
 
@@ -108,6 +109,11 @@ final class Market {
    */
   void balance(double accesses) {
     admissible = accesses;
+  }
+
+  /** Says whether huge pages are kept out of scattered room, however busy they are. */
+  void keepWhole(boolean always) {
+    keepsWhole = always;
   }
 
   void clear(Collection<Offer> offers) {
@@ -163,27 +169,26 @@ final class Market {
     Standing standing = standings.get(tier);
     long wanted = Math.min(candidate.bytes, Units.alignUp(promotable, candidate.pageBytes()));
     wanted = tier == 0 ? Math.min(wanted, bytesWith(admissible, candidate)) : wanted;
-    // The kernel may split a huge page that it sends into scattered room. So the page takes the
-    // place
-    // of another if it can, and goes there only if it would displace something anyway.
-    boolean displaces = false;
-    for (boolean wholeBlocks :
-        candidate.huge ? new boolean[] {true, false} : new boolean[] {false}) {
-      for (Offer victim : victims) {
-        if (wanted > 0
-            && (victim.huge || !wholeBlocks)
-            && candidate.hasBeenBusierThan(victim)
-            && price.paysToExchange(candidate.rate, candidate.huge, victim.rate, victim.huge)) {
-          displaces = true;
-          demote(victim, wanted - standing.room + (wholeBlocks ? standing.fragmented : 0));
-        }
+    List<Offer> beaten =
+        wanted > 0
+            ? victims.stream().filter(victim -> beats(candidate, victim)).toList()
+            : List.of();
+    long risked = splitsWorthRisking(candidate, beaten);
+    for (Offer victim : beaten) {
+      if (candidate.huge && victim.huge) {
+        demote(victim, wanted - standing.room + standing.fragmented);
       }
     }
-    long scattered = candidate.huge ? standing.fragmented : 0;
-    long bytes =
-        Math.min(wanted, Math.max(0, standing.room - (displaces ? 0 : scattered)))
-            & -candidate.pageBytes();
-    standing.takesFragments |= bytes > 0 && scattered > 0 && bytes > standing.room - scattered;
+    for (Offer victim : beaten) {
+      // Idle pages do not come back, so the room that they leave can grow into whole blocks.
+      if (risked > 0 || price.isIdle(victim.rate, victim.huge)) {
+        demote(victim, wanted - standing.room + Math.max(0, standing.fragmented - risked));
+      }
+    }
+    long usable = standing.room - Math.max(0, standing.fragmented - risked);
+    long bytes = Math.min(wanted, Math.max(0, usable)) & -candidate.pageBytes();
+    standing.takesFragments |=
+        candidate.huge && bytes > 0 && bytes > standing.room - standing.fragmented;
     standing.fragmented =
         Math.max(
             0, Math.min(standing.fragmented - (candidate.huge ? 0 : bytes), standing.room - bytes));
@@ -191,6 +196,25 @@ final class Market {
     gain += candidate.rate.mean() * bytes / PAGE;
     admissible -= tier == 0 ? candidate.rate.mean() * bytes / PAGE : 0;
     send(candidate, tier, bytes);
+  }
+
+  /**
+   * Returns how much of an offer may go into scattered room. The kernel may split a huge page
+   * there, which is worth it only for one in use that would otherwise displace base pages.
+   */
+  private long splitsWorthRisking(Offer candidate, List<Offer> beaten) {
+    if (!candidate.huge) {
+      return Long.MAX_VALUE;
+    } else if (keepsWhole || candidate.rate.lower() < inUseRate) {
+      return 0;
+    }
+    return beaten.stream().filter(victim -> !victim.huge).mapToLong(victim -> victim.bytes).sum()
+        & -HUGE_PAGE;
+  }
+
+  private boolean beats(Offer candidate, Offer victim) {
+    return candidate.hasBeenBusierThan(victim)
+        && price.paysToExchange(candidate.rate, candidate.huge, victim.rate, victim.huge);
   }
 
   /** Returns the bytes that go, which are whole pages. */

@@ -58,6 +58,7 @@ final class Planner {
   private final PolicyContext context;
   private final Belief belief;
   private final Lookahead lookahead;
+  private final boolean maySplit;
   private final Set<Unit> fresh = new LinkedHashSet<>();
   private final Map<Integer, Market.Offer> offers = new LinkedHashMap<>();
   private final Set<Unit> moving = new HashSet<>();
@@ -65,7 +66,8 @@ final class Planner {
   private long shortfallBytes;
   private double inUseRate;
 
-  Planner(PolicyContext context, Belief belief, Lookahead lookahead) {
+  Planner(PolicyContext context, Belief belief, Lookahead lookahead, boolean maySplit) {
+    this.maySplit = maySplit;
     this.context = context;
     this.belief = belief;
     this.lookahead = lookahead;
@@ -132,6 +134,7 @@ final class Planner {
     Market market = new Market(standings, price, inUseRate, most);
     market.holdBack(search.fastRate);
     market.balance(admissible);
+    market.keepWhole(!maySplit);
     market.clear(offered(false));
     GroupFacts.of(context)
         .needsWholeBlocks(standings.stream().noneMatch(standing -> standing.takesFragments));

@@ -108,4 +108,30 @@ class MarketTest {
     assertThat(List.of(cold.goingTo[1], hot.goingTo[0]))
         .containsExactly(demotedMiB * MIB, promotedMiB * MIB);
   }
+
+  @ParameterizedTest
+  @CsvSource({
+    "false, 1, 40, 20, 0",
+    "false, 1, 4, 8, 4",
+    "false, 1, 1, 4, 1",
+    "true, 1, 4, 4, 4",
+    "false, 11, 4, 4, 4"
+  })
+  void hugePagesRiskASplitOnlyIfInUseAndAsFarAsTheyBeatBasePages(
+      boolean keepWhole, double inUseRate, int baseMiB, int promotedMiB, int demotedBaseMiB) {
+    Market.Offer cold = new Market.Offer(2 << 12, false, Rate.exactly(0), 0, 2);
+    Market.Offer coldBase = new Market.Offer(0, false, Rate.exactly(0), 0, 2);
+    Market.Offer hot = new Market.Offer(2 << 12 | 1 << 14, false, Rate.exactly(10), 10, 2);
+    cold.bytes = 4 * MIB;
+    coldBase.bytes = baseMiB * MIB;
+    hot.bytes = 20 * MIB;
+    List<Market.Standing> tiers = standings(30 * MIB, GIB);
+    tiers.get(0).fragmented = 30 * MIB;
+    Market market = new Market(tiers, PRICE, inUseRate, GIB);
+    market.keepWhole(keepWhole);
+    market.clear(List.of(cold, coldBase, hot));
+    assertThat(tiers.get(0).takesFragments).isEqualTo(promotedMiB > 4);
+    assertThat(hot.goingTo[0]).isEqualTo(promotedMiB * MIB);
+    assertThat(coldBase.goingTo[1]).isEqualTo(demotedBaseMiB * MIB);
+  }
 }
