@@ -36,6 +36,7 @@ guest-test: build lab ## Run the guest tests, or those matching ONLY=regex
 soak: build/chart/pod.json build lab build/kernels/6.12/other-abi/tierd.ko build/kernels/6.12/released/tierd.ko build/kernels/debug/module/tierd.ko ## Faults, fuzzing and a 20-minute soak, or the guest runs matching ONLY=regex
 	scripts/install-packages postgresql redis-server strace ndctl daxctl prometheus runc
 	$(if $(ONLY),,$(MAVEN) --quiet -Dtest=ConfigTest,InputsTest -Dsurefire.failIfNoSpecifiedTests=false -Dfuzz.rounds=20000 test)
+	$(if $(ONLY),,$(MAVEN) --quiet -Dgroups=soak -DexcludedGroups= test)
 	KIND=soak tests/run-guest-tests '$(ONLY)'
 
 deb: build ## Make the Debian packages and the tarball, in build/packages

@@ -16,6 +16,8 @@
   <properties>
     <maven.compiler.release>17</maven.compiler.release>
     <strictness>-Werror</strictness>
+    <!-- Tests with this tag take too long for `make test`; `make soak` runs them. -->
+    <excludedGroups>soak</excludedGroups>
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <project.build.outputTimestamp>2026-01-01T00:00:00Z</project.build.outputTimestamp>
     <dist>${maven.multiModuleProjectDirectory}/build/dist</dist>

@@ -58,10 +58,11 @@ final class FakeHost implements Host, Tracker, AddressSpace {
   }
 
   long bytesOn(int node) {
-    return PAGE
-        * Arrays.stream(states)
-            .filter(state -> state != 0 && PageState.node(state) == node)
-            .count();
+    int pages = 0;
+    for (int state : states) {
+      pages += state != 0 && PageState.node(state) == node ? 1 : 0;
+    }
+    return PAGE * pages;
   }
 
   @Override

@@ -13,6 +13,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tierd.Cli;
 import tierd.config.ScenarioReader;
@@ -93,6 +94,7 @@ class HostSimulationTest {
   }
 
   @Test
+  @Tag("soak")
   void theyDoSoWhenTheLighterStartsFirst() throws IOException {
     List<HostSimulation.GroupResult> groups = run("two-busy");
     assertThat(groups.get(0).fastBytes()).isCloseTo(256 * GIB / 3, withinPercentage(5));
@@ -147,6 +149,7 @@ class HostSimulationTest {
   }
 
   @Test
+  @Tag("soak")
   void smallChunksArePromotedAtNearlyTheMigrationRate() throws IOException {
     long[] promoted = {0};
     HostSimulation.Result result =
