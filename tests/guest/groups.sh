@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # Policy files: AMP's three synthetic workloads at once, reloads, and a protected minimum.
-# guest: --kernel 6.12
+# soak: --kernel 6.12
 # shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 

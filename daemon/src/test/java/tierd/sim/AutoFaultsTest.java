@@ -8,6 +8,7 @@ import java.nio.file.Path;
 import java.util.Arrays;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -28,7 +29,7 @@ class AutoFaultsTest {
                 "moving:size=512MiB:hot=200MiB:rate=1e5:period=20s:duration=600s", 0.2, true),
             new RandomWorkload(
                 "strided:size=512MiB:hot=32MiB:rate=2e4:period=10s:duration=600s", 0.2, false)),
-        IntStream.range(0, 12).mapToObj(RandomWorkload::of));
+        IntStream.range(0, 4).mapToObj(RandomWorkload::of));
   }
 
   private static JsonNode results(RandomWorkload workload) {
@@ -45,6 +46,13 @@ class AutoFaultsTest {
     JsonNode results = results(workload);
     assertThat(results.at("/1/accessTimeNs").asDouble())
         .isLessThan(1.03 * results.at("/0/accessTimeNs").asDouble());
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {4, 5, 6, 7, 8, 9, 10, 11})
+  @Tag("soak")
+  void norAreThoseOfMoreRandomWorkloads(int seed) {
+    tenMinutesAreNeverMuchSlowerThanWithNoTiering(RandomWorkload.of(seed));
   }
 
   @ParameterizedTest

@@ -102,6 +102,7 @@ class HostSimulationTest {
   }
 
   @Test
+  @Tag("soak")
   void aHotGroupGetsItsOwnSocketBackFromAnIdleOne() throws IOException {
     run("other-socket");
     System.out.println("other-socket: 90% fast after " + secondsToServe("hot", 0) + " s");

@@ -15,6 +15,7 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -303,6 +304,7 @@ class PoliciesTest {
   }
 
   @Test
+  @Tag("soak")
   void trainingRepeatsForASeed() throws IOException {
     Function<String, Workload> brief =
         name -> BuiltIn.open(name + ":size=64MiB:hot=4MiB:duration=30s", Inputs.Options.DEFAULTS);
@@ -313,6 +315,7 @@ class PoliciesTest {
   }
 
   @Test
+  @Tag("soak")
   void trainingOnGeneratedWorkloadsRepeatsForASeed() throws IOException {
     Checkpoint first = WideAgentTrainer.train(GeneratedProfile::open, 12, 7, () -> true, m -> {});
     assertThat(first.trainingSteps()).isPositive();
