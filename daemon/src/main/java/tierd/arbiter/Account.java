@@ -13,6 +13,7 @@ import tierd.config.GroupConfig;
 import tierd.host.Ladder;
 import tierd.host.PageState;
 import tierd.host.ProcessSnapshot;
+import tierd.host.internal.Costs;
 import tierd.policy.Bid;
 import tierd.policy.Tiers;
 
@@ -243,12 +244,18 @@ public final class Account implements Tiers {
     return holding.tier == 0 ? Math.min(room, limit - residentBytes(0)) : room;
   }
 
-  /** Like {@link #admissibleBytes}, for transparent huge pages. */
+  /** Like {@link #admissibleBytes}, for transparent huge pages that can count on compaction. */
   public long admissibleHugeBytes(int node) {
+    long unusable = Math.min(Costs.LAST_FREE_BYTES, books.of(node).fragmented());
+    return Math.min(admissibleBytes(node), books.of(node).room() - unusable);
+  }
+
+  /** Like {@link #admissibleBytes}, in whole 2 MiB blocks that are free now. */
+  public long admissibleBlockBytes(int node) {
     return Math.min(admissibleBytes(node), books.of(node).room() - books.of(node).fragmented());
   }
 
-  /** Returns how much of {@link #roomBytes} transparent huge pages cannot use. */
+  /** Returns how much of {@link #roomBytes} is not in whole 2 MiB blocks. */
   public long fragmentedBytes(int tier) {
     long whole =
         sum(tier, holding -> roomOnceSettled(holding) - books.of(holding.node).fragmented());

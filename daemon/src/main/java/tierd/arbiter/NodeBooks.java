@@ -1,7 +1,6 @@
 package tierd.arbiter;
 
 import static tierd.host.Units.HUGE_PAGE;
-import static tierd.host.Units.MIB;
 import static tierd.host.Units.MILLISECOND;
 
 import java.util.Arrays;
@@ -17,9 +16,6 @@ import tierd.host.NodeRoom;
 final class NodeBooks {
   private static final long UNREAD = -1;
   private static final long OLD_AFTER = 5 * MILLISECOND;
-
-  /** With more free memory than this, compaction is trusted to make whole blocks. */
-  private static final long LAST_FREE_BYTES = 64 * MIB;
 
   /** Left for others' allocations while a batch is under way. */
   private static final long SPARE_BLOCKS = 3 * HUGE_PAGE;
@@ -59,18 +55,14 @@ final class NodeBooks {
     }
 
     /**
-     * Returns the part of the room that huge pages cannot use. The kernel splits one that is sent
-     * to a node with no free 2 MiB block.
+     * Returns the part of the room that is not in whole 2 MiB blocks. The kernel splits a huge page
+     * that is sent there, unless compaction makes one.
      */
     long fragmented() {
       long free = read().roomBytes();
       if (fragmented == UNREAD) {
         fragmented =
-            Math.max(
-                0,
-                Math.min(
-                    LAST_FREE_BYTES,
-                    Math.max(0, free) - Math.max(0, host.freeHugeBytes(node) - SPARE_BLOCKS)));
+            Math.max(0, Math.max(0, free) - Math.max(0, host.freeHugeBytes(node) - SPARE_BLOCKS));
       }
       return fragmented;
     }

@@ -256,17 +256,21 @@ final class BatchBuilder implements RunSink {
     }
   }
 
+  /** A huge page waits for the whole blocks that demotions are about to free. */
+  private long roomForHugePages(int node) {
+    if (group.needsWholeBlocks) {
+      return tiers.admissibleBlockBytes(node);
+    }
+    return group.plan().queue(false).isEmpty() ? room : tiers.admissibleHugeBytes(node);
+  }
+
   private void take(long start, long end, int state, int tier) {
     Batch pages = requireNonNull(batch);
     long pageBytes = PageState.pageBytes(state);
     long address = Units.alignUp(start, pageBytes);
-    // A huge page waits for the whole blocks that demotions are about to free.
     long usable =
-        pageBytes > PAGE
-                && !pages.pooled
-                && promoting
-                && (group.needsWholeBlocks || !group.plan().queue(false).isEmpty())
-            ? Math.min(room, tiers.admissibleHugeBytes(pages.node))
+        pageBytes > PAGE && !pages.pooled && promoting
+            ? Math.min(room, roomForHugePages(pages.node))
             : room;
     long most =
         pages.object.runsGuest

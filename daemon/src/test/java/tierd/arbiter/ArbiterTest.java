@@ -253,5 +253,6 @@ class ArbiterTest {
     host.free[0] = GIB;
     allot();
     assertThat(account.admissibleHugeBytes(0)).isEqualTo(GIB - 64 * MIB);
+    assertThat(account.admissibleBlockBytes(0)).isEqualTo(4 * MIB);
   }
 }

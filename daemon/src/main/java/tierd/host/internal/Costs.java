@@ -1,5 +1,6 @@
 package tierd.host.internal;
 
+import static tierd.host.Units.MIB;
 import static tierd.host.Units.SECOND;
 
 /**
@@ -33,6 +34,9 @@ public record Costs(
 
   /** The caches serve more visits a second: on a busy host, a line lasts about 10 ms in them. */
   public static final double CACHED_PAGE_RATE = 100;
+
+  /** Compaction seldom makes whole 2 MiB blocks of so little scattered free memory. */
+  public static final long LAST_FREE_BYTES = 64 * MIB;
 
   /** Returns what the program loses when 4 KiB move. */
   public double moveNanos(boolean huge) {

@@ -7,6 +7,7 @@ import java.util.Collection;
 import java.util.Comparator;
 import java.util.List;
 import tierd.host.Units;
+import tierd.host.internal.Costs;
 import tierd.policy.internal.Cohort;
 import tierd.policy.internal.Rate;
 
@@ -173,10 +174,12 @@ final class Market {
         wanted > 0
             ? victims.stream().filter(victim -> beats(candidate, victim)).toList()
             : List.of();
-    long risked = splitsWorthRisking(candidate, beaten);
+    long risked = splitsWorthRisking(candidate, standing, beaten);
     for (Offer victim : beaten) {
       if (candidate.huge && victim.huge) {
-        demote(victim, wanted - standing.room + standing.fragmented);
+        // A page in use is not given up for room that compaction can probably make.
+        long compacted = risked > 0 && victim.rate.lower() >= inUseRate ? compactable(standing) : 0;
+        demote(victim, wanted - standing.room + standing.fragmented - compacted);
       }
     }
     for (Offer victim : beaten) {
@@ -200,16 +203,22 @@ final class Market {
 
   /**
    * Returns how much of an offer may go into scattered room. The kernel may split a huge page
-   * there, which is worth it only for one in use that would otherwise displace base pages.
+   * there, which is worth it only for one in use, and in the last of that room only if it would
+   * otherwise displace base pages.
    */
-  private long splitsWorthRisking(Offer candidate, List<Offer> beaten) {
+  private long splitsWorthRisking(Offer candidate, Standing standing, List<Offer> beaten) {
     if (!candidate.huge) {
       return Long.MAX_VALUE;
     } else if (keepsWhole || candidate.rate.lower() < inUseRate) {
       return 0;
     }
-    return beaten.stream().filter(victim -> !victim.huge).mapToLong(victim -> victim.bytes).sum()
-        & -HUGE_PAGE;
+    long baseBytes =
+        beaten.stream().filter(victim -> !victim.huge).mapToLong(victim -> victim.bytes).sum();
+    return (compactable(standing) + baseBytes) & -HUGE_PAGE;
+  }
+
+  private static long compactable(Standing standing) {
+    return Math.max(0, standing.fragmented - Costs.LAST_FREE_BYTES);
   }
 
   private boolean beats(Offer candidate, Offer victim) {

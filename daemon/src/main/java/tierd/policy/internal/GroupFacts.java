@@ -72,7 +72,7 @@ public interface GroupFacts {
     return tier == 0;
   }
 
-  /** Returns how much of its room on a tier transparent huge pages cannot use. */
+  /** Returns how much of its room on a tier is not in whole 2 MiB blocks. */
   default long fragmentedBytes(int tier) {
     return 0;
   }

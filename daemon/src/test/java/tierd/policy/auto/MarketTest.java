@@ -134,4 +134,19 @@ class MarketTest {
     assertThat(hot.goingTo[0]).isEqualTo(promotedMiB * MIB);
     assertThat(coldBase.goingTo[1]).isEqualTo(demotedBaseMiB * MIB);
   }
+
+  @ParameterizedTest
+  @CsvSource({"10, 0, 20, 20", "10, 2, 0, 20", "0.5, 0, 20, 20", "0.5, 2, 0, 0"})
+  void compactionIsCountedOnOnlyWhereNothingUnusedCanMakeWayForAPageInUse(
+      double rate, double victimRate, int demotedMiB, int promotedMiB) {
+    Market.Offer victim = new Market.Offer(2 << 12, false, Rate.exactly(victimRate), victimRate, 2);
+    Market.Offer page = new Market.Offer(2 << 12 | 1 << 14, false, Rate.exactly(rate), rate, 2);
+    victim.bytes = 100 * MIB;
+    page.bytes = 20 * MIB;
+    List<Market.Standing> tiers = standings(GIB, GIB);
+    tiers.get(0).fragmented = GIB;
+    new Market(tiers, PRICE, 1, GIB).clear(List.of(victim, page));
+    assertThat(List.of(victim.goingTo[1], page.goingTo[0]))
+        .containsExactly(demotedMiB * MIB, promotedMiB * MIB);
+  }
 }
