@@ -63,6 +63,13 @@ abstract class PeriodicTracker implements LiveTracker {
   abstract Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched)
       throws IOException;
 
+  /**
+   * Returns the CPU time used so far that later rounds are to pay. Called on the tracker's thread.
+   */
+  long unpaidNanos() {
+    return 0;
+  }
+
   final PeriodicTracker start() {
     thread.start();
     return this;
@@ -91,7 +98,7 @@ abstract class PeriodicTracker implements LiveTracker {
         lastProblem = problem;
       }
       long now = System.nanoTime();
-      long used = LiveHost.threadCpuNanos();
+      long used = LiveHost.threadCpuNanos() - unpaidNanos();
       budget.spend((double) (used - cpuNanos), now);
       cpuNanos = used;
       long rest = Math.max(budget.nanosUntil(0, now), start + PERIOD * 9 / 10 - now);

@@ -134,6 +134,11 @@ final class ProcfsTracker extends PeriodicTracker {
     return observations;
   }
 
+  @Override
+  long unpaidNanos() {
+    return rationing.unpaidNanos();
+  }
+
   private static long bytesOf(ProcessSnapshot process) {
     return process.layout().bytesByNode().values().stream().mapToLong(Long::longValue).sum();
   }

@@ -8,7 +8,8 @@ import java.util.Map;
 /**
  * Keeps one tenant from lengthening every tenant's period. Processes, mappings and page tables can
  * make little memory dear to observe. A tenant that costs many times what is usual for its size
- * sits out rounds until it has cost no more than that on average.
+ * sits out rounds until it has cost no more than that on average. The CPU budget pays for it over
+ * those rounds, since paying at once would make everyone wait.
  */
 final class Rationing {
   private static final double MOST_OVER_USUAL = 4;
@@ -23,9 +24,11 @@ final class Rationing {
     boolean isObserved;
   }
 
+  private record Debt(int rounds, long nanosEach) {}
+
   private final double negligibleNanos;
   private final Map<String, Bill> bills = new HashMap<>();
-  private final Map<String, Integer> roundsOut = new HashMap<>();
+  private final Map<String, Debt> debts = new HashMap<>();
 
   /** A tenant that costs less in a round is never rationed. */
   Rationing(double negligibleNanos) {
@@ -33,7 +36,12 @@ final class Rationing {
   }
 
   boolean admits(String tenant) {
-    return !roundsOut.containsKey(tenant);
+    return !debts.containsKey(tenant);
+  }
+
+  /** Returns the CPU time that has been used and is left for later rounds to pay. */
+  long unpaidNanos() {
+    return debts.values().stream().mapToLong(debt -> debt.rounds * debt.nanosEach).sum();
   }
 
   /**
@@ -56,15 +64,14 @@ final class Rationing {
             .toArray();
     double usual =
         perByte.length == 0 ? Double.POSITIVE_INFINITY : perByte[(perByte.length - 1) / 2];
-    roundsOut.replaceAll((tenant, rounds) -> rounds - 1);
+    debts.replaceAll((tenant, debt) -> new Debt(debt.rounds - 1, debt.nanosEach));
     bills.forEach(
-        (tenant, bill) ->
-            roundsOut.put(
-                tenant,
-                (int)
-                    (bill.nanos
-                        / Math.max(negligibleNanos, MOST_OVER_USUAL * usual * bill.bytes))));
-    roundsOut.values().removeIf(rounds -> rounds == 0);
+        (tenant, bill) -> {
+          double allowed = Math.max(negligibleNanos, MOST_OVER_USUAL * usual * bill.bytes);
+          int rounds = (int) (bill.nanos / allowed);
+          debts.put(tenant, new Debt(rounds, bill.nanos / (rounds + 1L)));
+        });
+    debts.values().removeIf(debt -> debt.rounds == 0);
     bills.clear();
   }
 }

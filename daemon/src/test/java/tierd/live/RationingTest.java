@@ -37,6 +37,18 @@ class RationingTest {
   }
 
   @Test
+  void aDearRoundIsPaidForWhileItsTenantSitsOut() {
+    Rationing rationing = new Rationing(1);
+    rationing.charge("dear", 3700, 84 * MIB, true);
+    for (int left = 9; left >= 0; left--) {
+      rationing.charge("usual", 100, 84 * MIB, true);
+      rationing.endRound();
+      assertThat(rationing.unpaidNanos()).isEqualTo(left * 370L);
+      assertThat(rationing.admits("dear")).isEqualTo(left == 0);
+    }
+  }
+
+  @Test
   void manyTinyProcessesAreDearTogether() {
     assertThat(rounds(USUAL, new Tenant(100, 16, 0, true))).containsExactly(100, 4);
     assertThat(rounds(USUAL, new Tenant(1600, 1, 0, false))).containsExactly(100, 4);
