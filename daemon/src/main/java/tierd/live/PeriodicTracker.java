@@ -64,10 +64,10 @@ abstract class PeriodicTracker implements LiveTracker {
       throws IOException;
 
   /**
-   * Returns the CPU time used so far that later rounds are to pay. Called on the tracker's thread.
+   * Returns the CPU time that the budget has to have paid so far. Called on the tracker's thread.
    */
-  long unpaidNanos() {
-    return 0;
+  long chargedCpuNanos() {
+    return LiveHost.threadCpuNanos();
   }
 
   final PeriodicTracker start() {
@@ -98,7 +98,7 @@ abstract class PeriodicTracker implements LiveTracker {
         lastProblem = problem;
       }
       long now = System.nanoTime();
-      long used = LiveHost.threadCpuNanos() - unpaidNanos();
+      long used = chargedCpuNanos();
       budget.spend((double) (used - cpuNanos), now);
       cpuNanos = used;
       long rest = Math.max(budget.nanosUntil(0, now), start + PERIOD * 9 / 10 - now);

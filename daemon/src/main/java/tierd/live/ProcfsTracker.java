@@ -1,15 +1,17 @@
 package tierd.live;
 
-import static java.util.Objects.requireNonNull;
 import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.PAGE;
 import static tierd.host.Units.SECOND;
 
 import java.io.IOException;
 import java.nio.file.Files;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.Comparator;
 import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.NavigableMap;
@@ -44,7 +46,13 @@ final class ProcfsTracker extends PeriodicTracker {
   /** The two sets of bits cannot be cleared or read at the same instant. */
   private static final double READ_TOLERANCE = 1.05;
 
+  /** Each takes a thread. With more, the round waits. */
+  private static final int MOST_LEFT_BEHIND = 8;
+
   private final Rationing rationing;
+  private final Map<String, Underway> turns = new HashMap<>();
+  private int leftBehind;
+  private long turnsCpuNanos;
   private Map<ProcessSnapshot.Id, Watch> watches = Map.of();
 
   private static final class Watch {
@@ -52,6 +60,7 @@ final class ProcfsTracker extends PeriodicTracker {
     long window = LONGEST_WINDOW / 4;
     Map<Long, Integer> protectedFor = Map.of();
     @Nullable Observation last;
+    boolean wasCleared;
 
     private long ticks;
     private List<Mapping> mappings = List.of();
@@ -78,6 +87,56 @@ final class ProcfsTracker extends PeriodicTracker {
     }
   }
 
+  private record Member(ProcessSnapshot process, Watch watch) {}
+
+  private record Underway(Visit visit, Turn turn) {}
+
+  /** Clears the marks of a tenant's processes, and reads each when its window is over. */
+  private final class Visit {
+    final List<Member> members = new ArrayList<>();
+    final Queue<Map.Entry<Long, Member>> due = new PriorityQueue<>(Map.Entry.comparingByKey());
+
+    void clearAll() {
+      for (Member member : members) {
+        ProcessSnapshot process = member.process();
+        Watch watch = member.watch();
+        ProcessFiles target = new ProcessFiles(files, process.id().pid());
+        watch.follow(
+            unlessSkipped(process.id(), target::cpuTicks, -1L), process.layout().mappings());
+        watch.wasCleared =
+            watch.last == null && unlessSkipped(process.id(), () -> clear(process), false);
+        if (watch.wasCleared) {
+          due.add(Map.entry(System.nanoTime() + watch.window, member));
+        }
+      }
+    }
+
+    long nextDue() {
+      return due.element().getKey();
+    }
+
+    void awaitNext() {
+      LockSupport.parkNanos(nextDue() - System.nanoTime());
+    }
+
+    void readNext() {
+      Member member = due.remove().getValue();
+      member.watch().last =
+          unlessSkipped(
+                  member.process().id(),
+                  () -> read(member.process(), member.watch()),
+                  Optional.<Observation>empty())
+              .orElse(null);
+    }
+
+    void readRest() {
+      while (!due.isEmpty()) {
+        awaitNext();
+        readNext();
+      }
+    }
+  }
+
   private record Marks(long end, BitSet written, boolean beingRead) {}
 
   ProcfsTracker(SystemFiles files, double cpuShare) throws IOException {
@@ -97,46 +156,79 @@ final class ProcfsTracker extends PeriodicTracker {
   Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched) {
     Map<ProcessSnapshot.Id, Watch> previous = watches;
     watches = new HashMap<>();
-    Map<ProcessSnapshot.Id, Observation> observations = new HashMap<>();
-    Queue<Map.Entry<Long, ProcessSnapshot>> due = new PriorityQueue<>(Map.Entry.comparingByKey());
+    Map<String, Visit> fresh = new LinkedHashMap<>();
     for (ProcessSnapshot process : watched) {
-      ProcessFiles target = new ProcessFiles(files, process.id().pid());
       Watch known = previous.get(process.id());
-      Watch watch = known != null ? known : new Watch(Tenants.of(target));
+      Watch watch =
+          known != null
+              ? known
+              : new Watch(Tenants.of(new ProcessFiles(files, process.id().pid())));
       watches.put(process.id(), watch);
-      if (!rationing.admits(watch.tenant)) {
+      if (rationing.admits(watch.tenant) && !turns.containsKey(watch.tenant)) {
+        fresh
+            .computeIfAbsent(watch.tenant, first -> new Visit())
+            .members
+            .add(new Member(process, watch));
+      }
+    }
+    Queue<Underway> waiting =
+        new PriorityQueue<>(Comparator.comparingLong(next -> next.visit().nextDue()));
+    fresh.forEach(
+        (tenant, visit) -> {
+          Underway started = new Underway(visit, new Turn(patienceFor(visit)));
+          turns.put(tenant, started);
+          advance(started, visit::clearAll, waiting);
+        });
+    for (Underway next = waiting.poll(); next != null; next = waiting.poll()) {
+      next.visit().awaitNext();
+      advance(next, next.visit()::readNext, waiting);
+    }
+    return collect();
+  }
+
+  private long patienceFor(Visit visit) {
+    long bytes = visit.members.stream().mapToLong(member -> bytesOf(member.process())).sum();
+    return leftBehind >= MOST_LEFT_BEHIND
+        ? Long.MAX_VALUE
+        : Math.max(LONGEST_WINDOW, rationing.expectedAtMost(bytes));
+  }
+
+  private void advance(Underway underway, Runnable step, Queue<Underway> waiting) {
+    if (!underway.turn().take(step)) {
+      underway.turn().append(underway.visit()::readRest);
+      leftBehind++;
+    } else if (!underway.visit().due.isEmpty()) {
+      waiting.add(underway);
+    }
+  }
+
+  /** Returns what the turns that are over have seen, and ends the round. */
+  private Map<ProcessSnapshot.Id, Observation> collect() {
+    Map<ProcessSnapshot.Id, Observation> observations = new HashMap<>();
+    for (Map.Entry<String, Underway> entry : Map.copyOf(turns).entrySet()) {
+      if (!entry.getValue().turn().isOver()) {
         continue;
       }
-      long cpuBefore = LiveHost.threadCpuNanos();
-      watch.follow(unlessSkipped(process.id(), target::cpuTicks, -1L), process.layout().mappings());
-      Observation standing = watch.last;
-      boolean isDue = standing == null && unlessSkipped(process.id(), () -> clear(process), false);
-      if (isDue) {
-        due.add(Map.entry(System.nanoTime() + watch.window, process));
-      } else if (standing != null) {
-        observations.put(process.id(), standing);
+      turns.remove(entry.getKey());
+      long cpuNanos = entry.getValue().turn().end();
+      turnsCpuNanos += cpuNanos;
+      rationing.charge(entry.getKey(), cpuNanos, 0, false);
+      for (Member member : entry.getValue().visit().members) {
+        rationing.charge(entry.getKey(), 0, bytesOf(member.process()), member.watch().wasCleared);
+        Observation seen = member.watch().last;
+        if (seen != null) {
+          observations.put(member.process().id(), seen);
+        }
       }
-      rationing.charge(
-          watch.tenant, LiveHost.threadCpuNanos() - cpuBefore, bytesOf(process), isDue);
     }
-    for (Map.Entry<Long, ProcessSnapshot> next = due.poll(); next != null; next = due.poll()) {
-      LockSupport.parkNanos(next.getKey() - System.nanoTime());
-      ProcessSnapshot process = next.getValue();
-      Watch watch = requireNonNull(watches.get(process.id()));
-      long cpuBefore = LiveHost.threadCpuNanos();
-      Optional<Observation> seen =
-          unlessSkipped(process.id(), () -> read(process, watch), Optional.<Observation>empty());
-      seen.ifPresent(observation -> observations.put(process.id(), observation));
-      watch.last = seen.orElse(null);
-      rationing.charge(watch.tenant, LiveHost.threadCpuNanos() - cpuBefore, 0, true);
-    }
+    leftBehind = turns.size();
     rationing.endRound();
     return observations;
   }
 
   @Override
-  long unpaidNanos() {
-    return rationing.unpaidNanos();
+  long chargedCpuNanos() {
+    return super.chargedCpuNanos() + turnsCpuNanos - rationing.unpaidNanos();
   }
 
   private static long bytesOf(ProcessSnapshot process) {

@@ -29,6 +29,7 @@ final class Rationing {
   private final double negligibleNanos;
   private final Map<String, Bill> bills = new HashMap<>();
   private final Map<String, Debt> debts = new HashMap<>();
+  private double lastUsualPerByte;
 
   /** A tenant that costs less in a round is never rationed. */
   Rationing(double negligibleNanos) {
@@ -37,6 +38,11 @@ final class Rationing {
 
   boolean admits(String tenant) {
     return !debts.containsKey(tenant);
+  }
+
+  /** Returns the time beyond which a tenant of this size is dear, or zero before any was seen. */
+  long expectedAtMost(long bytes) {
+    return (long) (MOST_OVER_USUAL * lastUsualPerByte * (double) (FIXED_BYTES + bytes));
   }
 
   /** Returns the CPU time that has been used and is left for later rounds to pay. */
@@ -64,6 +70,9 @@ final class Rationing {
             .toArray();
     double usual =
         perByte.length == 0 ? Double.POSITIVE_INFINITY : perByte[(perByte.length - 1) / 2];
+    if (perByte.length > 0) {
+      lastUsualPerByte = usual;
+    }
     debts.replaceAll((tenant, debt) -> new Debt(debt.rounds - 1, debt.nanosEach));
     bills.forEach(
         (tenant, bill) -> {

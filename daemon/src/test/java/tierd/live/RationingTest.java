@@ -49,6 +49,16 @@ class RationingTest {
   }
 
   @Test
+  void aLargeTenantIsExpectedToTakeLongAlsoAfterAQuietRound() {
+    Rationing rationing = new Rationing(1);
+    assertThat(rationing.expectedAtMost(112 * MIB)).isZero();
+    rationing.charge("usual", 100, 112 * MIB, true);
+    rationing.endRound();
+    rationing.endRound();
+    assertThat(rationing.expectedAtMost(1264 * MIB)).isEqualTo(4000);
+  }
+
+  @Test
   void manyTinyProcessesAreDearTogether() {
     assertThat(rounds(USUAL, new Tenant(100, 16, 0, true))).containsExactly(100, 4);
     assertThat(rounds(USUAL, new Tenant(1600, 1, 0, false))).containsExactly(100, 4);
