@@ -80,10 +80,11 @@ final class Outsiders {
       unread.addAll(source.allPids());
     }
     while (!unread.isEmpty() && source.cpuNanos() < cpuDeadline) {
-      int pid = unread.remove();
-      if (!inGroup.test(pid)) {
-        read(pid, 2 * burstNanos);
+      int pid = unread.element();
+      if (!inGroup.test(pid) && !read(pid, 2 * burstNanos)) {
+        break;
       }
+      unread.remove();
     }
     passNanos += inPass ? source.cpuNanos() - cpuBefore : 0;
     if (inPass && unread.isEmpty()) {
@@ -95,10 +96,13 @@ final class Outsiders {
     }
   }
 
-  private void read(int pid, long mostNanosForTenant) {
+  /** Returns false if the process is still being read. */
+  private boolean read(int pid, long mostNanosForTenant) {
     String tenant = source.tenantOf(pid);
     if (nanosByTenant.getOrDefault(tenant, 0L) >= mostNanosForTenant) {
-      return;
+      return true;
+    } else if (!source.prepareMappedObjects(pid)) {
+      return false;
     }
     long cpuBefore = source.cpuNanos();
     try {
@@ -109,6 +113,7 @@ final class Outsiders {
       }
     }
     nanosByTenant.merge(tenant, source.cpuNanos() - cpuBefore, Long::sum);
+    return true;
   }
 
   private void found(String object) {

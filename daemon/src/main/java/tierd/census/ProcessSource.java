@@ -79,6 +79,11 @@ public interface ProcessSource {
   /** Returns every process on the host but the caller. */
   List<Integer> allPids();
 
+  /** Returns whether {@link #mappedObjects} can answer at once. If not, ask again later. */
+  default boolean prepareMappedObjects(int pid) {
+    return true;
+  }
+
   /** Returns the {@link Mapping.Segment#object}s that a process maps any part of. */
   List<String> mappedObjects(int pid);
 

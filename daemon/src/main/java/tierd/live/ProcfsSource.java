@@ -35,6 +35,7 @@ final class ProcfsSource implements ProcessSource {
   private final @Nullable CacheSource cache;
   private final PodSource podSource;
   private final TenantCalls calls;
+  private final OutsiderMaps outsiderMaps = new OutsiderMaps(this::readMappedObjects);
   private final long probeSalt = System.nanoTime();
   private volatile Map<String, Map<String, String>> podsByGroup = Map.of();
   private boolean hasHugetlb;
@@ -177,7 +178,16 @@ final class ProcfsSource implements ProcessSource {
   }
 
   @Override
+  public boolean prepareMappedObjects(int pid) {
+    return outsiderMaps.prepare(pid);
+  }
+
+  @Override
   public List<String> mappedObjects(int pid) {
+    return outsiderMaps.take(pid);
+  }
+
+  private List<String> readMappedObjects(int pid) {
     return calls.read(pid, new ProcessFiles(files, pid)::areas).stream()
         .map(MappedArea::file)
         .toList();

@@ -52,7 +52,6 @@ final class ProcfsTracker extends PeriodicTracker {
   private final Rationing rationing;
   private final Map<String, Underway> turns = new HashMap<>();
   private int leftBehind;
-  private long turnsCpuNanos;
   private Map<ProcessSnapshot.Id, Watch> watches = Map.of();
 
   private static final class Watch {
@@ -210,9 +209,7 @@ final class ProcfsTracker extends PeriodicTracker {
         continue;
       }
       turns.remove(entry.getKey());
-      long cpuNanos = entry.getValue().turn().end();
-      turnsCpuNanos += cpuNanos;
-      rationing.charge(entry.getKey(), cpuNanos, 0, false);
+      rationing.charge(entry.getKey(), entry.getValue().turn().end(), 0, false);
       for (Member member : entry.getValue().visit().members) {
         rationing.charge(entry.getKey(), 0, bytesOf(member.process()), member.watch().wasCleared);
         Observation seen = member.watch().last;
@@ -228,7 +225,7 @@ final class ProcfsTracker extends PeriodicTracker {
 
   @Override
   long chargedCpuNanos() {
-    return super.chargedCpuNanos() + turnsCpuNanos - rationing.unpaidNanos();
+    return super.chargedCpuNanos() - rationing.unpaidNanos();
   }
 
   private static long bytesOf(ProcessSnapshot process) {

@@ -100,6 +100,11 @@ final class TenantCalls {
     return HELPERS_CPU.get()[0];
   }
 
+  /** Takes CPU time that another thread has used for the calling one. */
+  static void countAsHelpers(long cpuNanos) {
+    HELPERS_CPU.get()[0] += cpuNanos;
+  }
+
   boolean isStuck(int pid) {
     return stuck.contains(pid);
   }
@@ -143,7 +148,7 @@ final class TenantCalls {
       }
     }
     charge(pid, kind, blocked);
-    HELPERS_CPU.get()[0] += call.cpuNanos;
+    countAsHelpers(call.cpuNanos);
     return call.result();
   }
 

@@ -33,17 +33,9 @@ final class Turn {
   boolean take(Runnable step) {
     append(step);
     long start = System.nanoTime();
-    try {
-      steps.get(patienceNanos, TimeUnit.NANOSECONDS);
-      return true;
-    } catch (TimeoutException | ExecutionException lateOrLeftForEnd) {
-      return false;
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      return false;
-    } finally {
-      patienceNanos -= System.nanoTime() - start;
-    }
+    boolean isWell = await(patienceNanos) && !steps.isCompletedExceptionally();
+    patienceNanos -= System.nanoTime() - start;
+    return isWell;
   }
 
   /** Adds a step that nobody waits for. None runs after one has failed. */
@@ -52,19 +44,44 @@ final class Turn {
         steps.thenRunAsync(
             () -> {
               long cpuBefore = LiveHost.threadCpuNanos();
-              step.run();
-              cpuNanos.addAndGet(LiveHost.threadCpuNanos() - cpuBefore);
+              try {
+                step.run();
+              } finally {
+                cpuNanos.addAndGet(LiveHost.threadCpuNanos() - cpuBefore);
+              }
             },
             THREADS);
+  }
+
+  /** Waits for at most so long, and returns whether the steps are over. */
+  boolean await(long nanos) {
+    try {
+      steps.get(nanos, TimeUnit.NANOSECONDS);
+      return true;
+    } catch (ExecutionException thrownByEnd) {
+      return true;
+    } catch (TimeoutException late) {
+      return false;
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      return false;
+    }
   }
 
   boolean isOver() {
     return steps.isDone();
   }
 
-  /** Waits for the steps and returns their CPU time, or throws if one has failed. */
+  /**
+   * Waits for the steps, and throws if one has failed. Their CPU time, which it returns, counts as
+   * the calling thread's.
+   */
   long end() {
-    steps.join();
+    try {
+      steps.join();
+    } finally {
+      TenantCalls.countAsHelpers(cpuNanos.get());
+    }
     return cpuNanos.get();
   }
 }

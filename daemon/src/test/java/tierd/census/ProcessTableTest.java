@@ -44,6 +44,7 @@ class ProcessTableTest implements ProcessSource {
   private final Map<Integer, List<String>> outsiders = new HashMap<>();
   private String sharedFile = "file";
   private Set<Integer> stuck = Set.of();
+  private Set<Integer> slowToRead = Set.of();
   private boolean charged;
   private long now;
   private long cpu;
@@ -124,6 +125,22 @@ class ProcessTableTest implements ProcessSource {
     processes.put(1, new Process(1024 * GIB, 300 * MIB, 0, false));
     round();
     assertThat(layout(1).mappings()).containsExactly(new Mapping(START, START + 300 * MIB, null));
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"file", "another"})
+  void anOutsiderThatIsSlowToReadHoldsUpOnlySharedMemory(String mappedOutside) {
+    processes.put(1, new Process(GIB, GIB, 0, true));
+    outsiders.put(9, List.of(mappedOutside));
+    slowToRead = Set.of(9);
+    round();
+    processes.put(2, new Process(GIB, GIB, 0, false));
+    IntStream.range(0, 10).forEach(i -> round());
+    assertThat(members.processes()).hasSize(2);
+    assertThat(members.ownObjects()).isEmpty();
+    slowToRead = Set.of();
+    round();
+    assertThat(members.ownObjects().contains("file")).isEqualTo(!mappedOutside.equals("file"));
   }
 
   @Test
@@ -226,6 +243,11 @@ class ProcessTableTest implements ProcessSource {
   @Override
   public List<Integer> allPids() {
     return Stream.concat(processes.keySet().stream(), outsiders.keySet().stream()).toList();
+  }
+
+  @Override
+  public boolean prepareMappedObjects(int pid) {
+    return !slowToRead.contains(pid);
   }
 
   @Override
