@@ -14,6 +14,9 @@ import java.util.Map;
 final class Rationing {
   private static final double MOST_OVER_USUAL = 4;
 
+  /** A dear tenant may be the only one awake in a round, which must not make its cost the usual. */
+  private static final double MOST_RISE = 2;
+
   /** What any tenant costs, in the bytes that would cost as much. */
   private static final long FIXED_BYTES = 16 * MIB;
 
@@ -29,7 +32,7 @@ final class Rationing {
   private final double negligibleNanos;
   private final Map<String, Bill> bills = new HashMap<>();
   private final Map<String, Debt> debts = new HashMap<>();
-  private double lastUsualPerByte;
+  private double usualPerByte;
 
   /** A tenant that costs less in a round is never rationed. */
   Rationing(double negligibleNanos) {
@@ -42,7 +45,7 @@ final class Rationing {
 
   /** Returns the time beyond which a tenant of this size is dear, or zero before any was seen. */
   long expectedAtMost(long bytes) {
-    return (long) (MOST_OVER_USUAL * lastUsualPerByte * (double) (FIXED_BYTES + bytes));
+    return (long) (MOST_OVER_USUAL * usualPerByte * (double) (FIXED_BYTES + bytes));
   }
 
   /** Returns the CPU time that has been used and is left for later rounds to pay. */
@@ -68,11 +71,11 @@ final class Rationing {
             .mapToDouble(bill -> bill.nanos / bill.observedBytes)
             .sorted()
             .toArray();
-    double usual =
-        perByte.length == 0 ? Double.POSITIVE_INFINITY : perByte[(perByte.length - 1) / 2];
     if (perByte.length > 0) {
-      lastUsualPerByte = usual;
+      double median = perByte[(perByte.length - 1) / 2];
+      usualPerByte = usualPerByte > 0 ? Math.min(median, MOST_RISE * usualPerByte) : median;
     }
+    double usual = perByte.length == 0 ? Double.POSITIVE_INFINITY : usualPerByte;
     debts.replaceAll((tenant, debt) -> new Debt(debt.rounds - 1, debt.nanosEach));
     bills.forEach(
         (tenant, bill) -> {

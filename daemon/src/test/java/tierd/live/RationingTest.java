@@ -59,6 +59,31 @@ class RationingTest {
   }
 
   @Test
+  void aDearTenantThatIsAloneInARoundIsStillPaidForLater() {
+    Rationing rationing = new Rationing(1);
+    rationing.charge("usual", 100, 84 * MIB, true);
+    rationing.endRound();
+    rationing.charge("dear", 7600, 84 * MIB, true);
+    rationing.endRound();
+    assertThat(rationing.unpaidNanos()).isEqualTo(9 * 760L);
+  }
+
+  @Test
+  void aLastingRiseInEveryonesCostBecomesTheUsual() {
+    Rationing rationing = new Rationing(1);
+    rationing.charge("tenant", 100, 84 * MIB, true);
+    for (int round = 0; round < 30; round++) {
+      rationing.endRound();
+      if (rationing.admits("tenant")) {
+        rationing.charge("tenant", 7600, 84 * MIB, true);
+      }
+    }
+    rationing.endRound();
+    assertThat(rationing.unpaidNanos()).isZero();
+    assertThat(rationing.expectedAtMost(84 * MIB)).isEqualTo(4 * 7600);
+  }
+
+  @Test
   void manyTinyProcessesAreDearTogether() {
     assertThat(rounds(USUAL, new Tenant(100, 16, 0, true))).containsExactly(100, 4);
     assertThat(rounds(USUAL, new Tenant(1600, 1, 0, false))).containsExactly(100, 4);
