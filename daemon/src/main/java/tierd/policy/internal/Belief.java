@@ -117,6 +117,7 @@ public final class Belief {
     unit.visits *= KEPT;
     unit.exposure *= KEPT;
     unit.trend = unit.lookedAt == Unit.NEVER ? Cohort.Trend.NEW : Cohort.Trend.STEADY;
+    unit.floor = PageBelief.ABSENT;
     unit.seen = 0;
     unit.watched = 0;
     return unit;

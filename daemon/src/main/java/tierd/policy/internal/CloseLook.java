@@ -45,7 +45,7 @@ final class CloseLook {
 
   private static final int MOST_RETAKES = 32;
 
-  /** Finding nothing where so many visits were expected happens once in fifty times. */
+  /** Finding nothing against these log-odds happens once in fifty times. */
   private static final int SURELY_SEEN = 4;
 
   private final class Chunk {
@@ -58,12 +58,13 @@ final class CloseLook {
     boolean ranking;
     long nanos;
     long dueAt;
-    long heardAt = Long.MIN_VALUE / 2;
+    long heardAt;
 
-    Chunk(int[] numbers, boolean huge) {
+    Chunk(int[] numbers, boolean huge, long now) {
       this.numbers = numbers;
       this.huge = huge;
       scanned = numbers;
+      heardAt = now;
       windows =
           timing.isPeriodic()
               ? PERIODIC_WINDOWS
@@ -151,7 +152,7 @@ final class CloseLook {
     for (boolean huge : new boolean[] {true, false}) {
       int[] ofSize = Arrays.stream(some).filter(number -> unit(number).isHuge() == huge).toArray();
       if (ofSize.length > 0) {
-        chunks.add(new Chunk(ofSize, huge));
+        chunks.add(new Chunk(ofSize, huge, now));
         advance(chunks.get(chunks.size() - 1), now);
       }
     }
@@ -197,12 +198,12 @@ final class CloseLook {
     if (now - chunk.heardAt >= LONGEST_PAUSE || (!chunk.huge && chunk.isLastRound())) {
       return false;
     }
-    double expected = 0;
-    for (int i = 0; i < chunk.scanned.length && expected < SURELY_SEEN; i++) {
+    double odds = 0;
+    for (int i = 0; i < chunk.scanned.length && odds < SURELY_SEEN; i++) {
       Unit unit = unit(chunk.scanned[i]);
-      expected += unit.seen > 0 ? unit.expectedVisits(PageBelief.window(seconds(unit, now))) : 0;
+      odds += unit.oddsAgainstSilence(PageBelief.window(seconds(unit, now)));
     }
-    return expected >= SURELY_SEEN;
+    return odds >= SURELY_SEEN;
   }
 
   private double seconds(Unit unit, long now) {

@@ -11,6 +11,9 @@ import tierd.policy.PolicyContext;
  * Takes what a scan found in a unit into the beliefs of its pages, and into the calibration. If
  * several windows in a row find the unit far busier or far quieter than was believed, it has
  * changed, and the pages that show it start afresh.
+ *
+ * <p>All the windows of a huge page can fall within one lull of its program, as they are so short.
+ * So if it has been visited since the last look, its rate falls by only so much in this one.
  */
 final class Evidence {
   /** What a window is used for. */
@@ -39,6 +42,9 @@ final class Evidence {
 
   /** Visits come in bunches, so among many pages a smaller factor is no surprise. */
   private static final double LEAST_FACTOR = 4;
+
+  /** In doublings. */
+  private static final int MOST_FALL = 3;
 
   private final PolicyContext context;
   private final Calibration calibration;
@@ -77,6 +83,7 @@ final class Evidence {
     if (huge != unit.isHuge() || unit.lookedAt == Unit.NEVER) {
       identify(unit, huge);
     }
+    int before = unit.pages[0];
     boolean whole = sighting.firstPage(firstRun) == 0 && sighting.endPage(firstRun) == Unit.PAGES;
     if (huge || (whole && unit.isUniform())) {
       takeRun(unit, 0, 1, sighting.state(firstRun), huge ? 1 : Unit.PAGES);
@@ -93,7 +100,18 @@ final class Evidence {
     if (learns() && pages > 0 && hasChanged(unit)) {
       startAfresh(unit, sighting, firstRun, endRun);
     }
+    if (huge) {
+      limitFall(unit, before);
+    }
     sumUp(unit, seconds, now);
+  }
+
+  private void limitFall(Unit unit, int before) {
+    if (use == Use.GAP && visits > 0) {
+      unit.floor = (char) PageBelief.halved(before, MOST_FALL);
+    }
+    unit.pages[0] = (char) PageBelief.atLeast(unit.pages[0], unit.floor);
+    topBand = Math.max(topBand, PageBelief.band(unit.pages[0]));
   }
 
   private boolean hasChanged(Unit unit) {
@@ -134,7 +152,7 @@ final class Evidence {
 
   private void identify(Unit unit, boolean huge) {
     if (huge != unit.isHuge()) {
-      unit.pages = new char[] {PageBelief.ABSENT};
+      unit.pages = new char[] {(char) (huge ? PageBelief.joined(unit.pages) : PageBelief.ABSENT)};
       unit.trend = Cohort.Trend.NEW;
       unit.exposure = 0;
       unit.visits = 0;

@@ -34,6 +34,7 @@ final class PageBelief {
   private static final int RATE = 0xff;
   private static final int SPREAD_SHIFT = 8;
   private static final int WIDEST = 7;
+  private static final int JOINED_SPREAD = 3;
   private static final int RATE_AND_SPREAD = MARKED - 1;
   private static final int TIER_SHIFT = 13;
 
@@ -62,6 +63,36 @@ final class PageBelief {
   /** Returns the belief with all of its certainty taken away. */
   static int doubted(int belief) {
     return belief | WIDEST << SPREAD_SHIFT;
+  }
+
+  /**
+   * Returns the belief in a huge page that has been made of base pages: it is visited as often as
+   * all of them together. A single belief stands for them all.
+   */
+  static int joined(char[] parts) {
+    double visits = 0;
+    int place = ABSENT;
+    for (char part : parts) {
+      if (part != ABSENT) {
+        visits += rateOfBand(band(part)) * Unit.PAGES / parts.length;
+        place = part & -STUCK;
+      }
+    }
+    return place == ABSENT
+        ? ABSENT
+        : place
+            | JOINED_SPREAD << SPREAD_SHIFT
+            | (int) Math.min(RATE, STEPS * (log2(visits) - LOWEST_LOG));
+  }
+
+  /** Returns the belief with its rate halved so many times. */
+  static int halved(int belief, int times) {
+    return (belief & ~RATE) | Math.max(0, (belief & RATE) - STEPS * times);
+  }
+
+  /** Returns the belief with at least the rate of another. */
+  static int atLeast(int belief, int floor) {
+    return belief == ABSENT ? ABSENT : (belief & ~RATE) | Math.max(belief & RATE, floor & RATE);
   }
 
   static int place(int tier, boolean stuck) {

@@ -80,6 +80,9 @@ public final class Unit {
   /** The highest band among its pages. */
   byte topBand;
 
+  /** For a huge page, the lowest belief that the look under way can come to. */
+  char floor;
+
   short gainedPages;
 
   /** The last look that found new pages in it. All of its pages have been watched since. */
@@ -207,12 +210,13 @@ public final class Unit {
     }
   }
 
-  double expectedVisits(int window) {
+  /** Returns the log-odds against a window finding no page visited, or among many pages less. */
+  double oddsAgainstSilence(int window) {
     double sum = 0;
     for (char belief : pages) {
       sum += belief == PageBelief.ABSENT ? 0 : PageBelief.chance(belief, window);
     }
-    return isUniform() && !isHuge() ? PAGES * sum : sum;
+    return isHuge() ? -Math.log1p(-Math.min(1, sum)) : isUniform() ? PAGES * sum : sum;
   }
 
   /** Notes that the first {@code bytes} of a move's part in this unit have moved. */

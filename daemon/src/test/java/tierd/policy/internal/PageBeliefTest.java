@@ -52,6 +52,18 @@ class PageBeliefTest {
         .containsExactly(2, PageBelief.STUCK);
   }
 
+  @Property(seed = "1", tries = 100)
+  void aHugePageIsVisitedAsOftenAsItsPartsTogether(
+      @ForAll @IntRange(max = 180) int rate, @ForAll @IntRange(min = 1, max = 512) int present) {
+    int part = PageBelief.placed(rate, PageBelief.place(1, false));
+    char[] parts = new char[512];
+    Arrays.fill(parts, 0, present, (char) part);
+    int whole = PageBelief.joined(parts);
+    assertThat(rateOf(whole) / rateOf(part)).isBetween(present / 1.5, present * 1.5);
+    assertThat(PageBelief.tier(whole)).isEqualTo(1);
+    assertThat(PageBelief.joined(new char[512])).isEqualTo(PageBelief.ABSENT);
+  }
+
   @Test
   void twoBlankSecondsOverturnALongHistoryOfHeat() {
     Random random = new Random(1);
