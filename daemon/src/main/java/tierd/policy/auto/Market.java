@@ -79,7 +79,7 @@ final class Market {
   private long promotable;
   private long demotable;
   private double gain;
-  private boolean keepsWhole;
+  private boolean maySplit = true;
   private double admissible = Double.POSITIVE_INFINITY;
   private double firstTierRate = Double.POSITIVE_INFINITY;
 
@@ -112,9 +112,9 @@ final class Market {
     admissible = accesses;
   }
 
-  /** Says whether huge pages are kept out of scattered room, however busy they are. */
-  void keepWhole(boolean always) {
-    keepsWhole = always;
+  /** Says whether a busy huge page may go into scattered room, where the kernel may split it. */
+  void maySplit(boolean may) {
+    maySplit = may;
   }
 
   void clear(Collection<Offer> offers) {
@@ -170,8 +170,9 @@ final class Market {
     Standing standing = standings.get(tier);
     long wanted = Math.min(candidate.bytes, Units.alignUp(promotable, candidate.pageBytes()));
     wanted = tier == 0 ? Math.min(wanted, bytesWith(admissible, candidate)) : wanted;
+    long roomAtHand = standing.room - (candidate.huge ? standing.fragmented : 0);
     List<Offer> beaten =
-        wanted > 0
+        wanted > Math.max(0, roomAtHand)
             ? victims.stream().filter(victim -> beats(candidate, victim)).toList()
             : List.of();
     long risked = splitsWorthRisking(candidate, standing, beaten);
@@ -209,7 +210,7 @@ final class Market {
   private long splitsWorthRisking(Offer candidate, Standing standing, List<Offer> beaten) {
     if (!candidate.huge) {
       return Long.MAX_VALUE;
-    } else if (keepsWhole || candidate.rate.lower() < inUseRate) {
+    } else if (!maySplit || candidate.rate.lower() < inUseRate) {
       return 0;
     }
     long baseBytes =

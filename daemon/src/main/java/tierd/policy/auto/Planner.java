@@ -134,7 +134,7 @@ final class Planner {
     Market market = new Market(standings, price, inUseRate, most);
     market.holdBack(search.fastRate);
     market.balance(admissible);
-    market.keepWhole(!maySplit);
+    market.maySplit(maySplit);
     market.clear(offered(false));
     GroupFacts.of(context)
         .needsWholeBlocks(standings.stream().noneMatch(standing -> standing.takesFragments));

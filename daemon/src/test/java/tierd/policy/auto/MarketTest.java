@@ -19,7 +19,7 @@ import tierd.host.internal.Costs;
 import tierd.policy.internal.Rate;
 
 class MarketTest {
-  private static final Price PRICE = Price.of(Costs.ONE_MISS, 600);
+  private static final Price PRICE = Price.of(Costs.ONE_MISS, 600, 1);
 
   private static Market.Offer offer(int tier, double rate, long bytes, int tiers) {
     Market.Offer offer = new Market.Offer(tier << 14, false, Rate.exactly(rate), rate, tiers);
@@ -111,14 +111,14 @@ class MarketTest {
 
   @ParameterizedTest
   @CsvSource({
-    "false, 1, 40, 20, 0",
-    "false, 1, 4, 8, 4",
-    "false, 1, 1, 4, 1",
-    "true, 1, 4, 4, 4",
-    "false, 11, 4, 4, 4"
+    "true, 1, 40, 20, 0",
+    "true, 1, 4, 8, 4",
+    "true, 1, 1, 4, 1",
+    "false, 1, 4, 4, 4",
+    "true, 11, 4, 4, 4"
   })
   void hugePagesRiskASplitOnlyIfInUseAndAsFarAsTheyBeatBasePages(
-      boolean keepWhole, double inUseRate, int baseMiB, int promotedMiB, int demotedBaseMiB) {
+      boolean maySplit, double inUseRate, int baseMiB, int promotedMiB, int demotedBaseMiB) {
     Market.Offer cold = new Market.Offer(2 << 12, false, Rate.exactly(0), 0, 2);
     Market.Offer coldBase = new Market.Offer(0, false, Rate.exactly(0), 0, 2);
     Market.Offer hot = new Market.Offer(2 << 12 | 1 << 14, false, Rate.exactly(10), 10, 2);
@@ -128,7 +128,7 @@ class MarketTest {
     List<Market.Standing> tiers = standings(30 * MIB, GIB);
     tiers.get(0).fragmented = 30 * MIB;
     Market market = new Market(tiers, PRICE, inUseRate, GIB);
-    market.keepWhole(keepWhole);
+    market.maySplit(maySplit);
     market.clear(List.of(cold, coldBase, hot));
     assertThat(tiers.get(0).takesFragments).isEqualTo(promotedMiB > 4);
     assertThat(hot.goingTo[0]).isEqualTo(promotedMiB * MIB);
