@@ -43,9 +43,23 @@ public final class HostSimulation {
     }
   }
 
-  /** {@code trackingCpuSeconds} is modelled, and is what counts against {@code cpu-budget}. */
+  /**
+   * What came of a whole scenario.
+   *
+   * @param trackingCpuSeconds is modelled, and is what counts against {@code cpu-budget}
+   * @param decidingCpuSeconds the part of that which is the policies' own computing
+   */
   public record Result(
-      double seconds, double trackingCpuSeconds, long tlbFlushes, List<GroupResult> groups) {}
+      double seconds,
+      double trackingCpuSeconds,
+      long tlbFlushes,
+      List<GroupResult> groups,
+      double decidingCpuSeconds) {
+    public Result(
+        double seconds, double trackingCpuSeconds, long tlbFlushes, List<GroupResult> groups) {
+      this(seconds, trackingCpuSeconds, tlbFlushes, groups, 0);
+    }
+  }
 
   /** Events at one time run in the order they were made, which is the scenario's order. */
   private record Event(long at, long order, Runnable action) {}
@@ -91,9 +105,8 @@ public final class HostSimulation {
           (double) scenario.duration() / SECOND,
           engine.status().trackingCpuSeconds(),
           simulation.host.cpu.tlbFlushes(),
-          simulation.host.groups.stream()
-              .map(group -> simulation.results.get(group.name))
-              .toList());
+          simulation.host.groups.stream().map(group -> simulation.results.get(group.name)).toList(),
+          (double) simulation.host.cpu.decidingNanos() / SECOND);
     }
   }
 

@@ -63,6 +63,7 @@ final class SimulatedPages implements AddressSpace {
   @Override
   public void sample(long[] addresses, int from, int to, int[] states, boolean clear) {
     cpu.spend(CpuMeter.REQUEST + CpuMeter.PROBE * (to - from));
+    cpu.weighProbes(to - from);
     AccessedBits current = bits.get();
     for (int i = from; i < to; i++) {
       int page = page(addresses[i]);
@@ -113,6 +114,9 @@ final class SimulatedPages implements AddressSpace {
           stop = current.sameBitEnd(stop, nodeEnd);
         }
         cpu.spend(CpuMeter.REPORTED_RUN + CpuMeter.SCANNED_PAGE * (stop - page));
+        if (withBits) {
+          cpu.weighRun(stop - page);
+        }
         sink.accept(
             Math.max(start, address(page)),
             Math.min(end, address(stop)),

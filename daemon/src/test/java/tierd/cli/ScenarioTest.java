@@ -77,7 +77,9 @@ class ScenarioTest {
             + " 'hot:size=256MiB'}";
     JsonNode result = Cli.simulate("--scenario", file(group));
     assertThat(result.at("/groups/0/migratedPages").asLong()).isZero();
-    assertThat(result.get("trackingCpuSeconds").asDouble()).isLessThan(0.05);
+    double deciding = result.get("decidingCpuSeconds").asDouble();
+    assertThat(result.get("trackingCpuSeconds").asDouble() - deciding).isLessThan(0.05);
+    assertThat(deciding).isBetween(0.01, 0.15);
   }
 
   @Test

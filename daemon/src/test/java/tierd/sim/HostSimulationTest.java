@@ -24,6 +24,9 @@ import tierd.status.Status;
 class HostSimulationTest {
   private static final long RATE = 200 * MIB;
 
+  /** By the manual, spending may run so far ahead of the budget. */
+  private static final int LEAD_SECONDS = 600;
+
   /** Each group's share of fast accesses, in each second. */
   private final Map<String, List<Double>> shares = new HashMap<>();
 
@@ -60,7 +63,9 @@ class HostSimulationTest {
               }
               observer.accept(simulation);
             });
-    assertThat(result.trackingCpuSeconds()).isLessThanOrEqualTo(0.02 * result.seconds());
+    assertThat(result.trackingCpuSeconds() - result.decidingCpuSeconds())
+        .isLessThanOrEqualTo(0.02 * result.seconds());
+    assertThat(result.trackingCpuSeconds()).isLessThan(0.02 * (result.seconds() + LEAD_SECONDS));
     assertThat(heapBytes).isLessThan(256 * MIB);
     return result;
   }

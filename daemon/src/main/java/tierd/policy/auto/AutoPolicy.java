@@ -246,12 +246,12 @@ public final class AutoPolicy implements Policy {
     Costs costs = facts.costs();
     if (context.trackerPeriodNanos() > 0) {
       // Such a tracker ranks pages, but its windows give no rate to set against a cost.
-      return new Price(costs.gapNanos(), heatSeconds, 0, 0);
+      return new Price(costs.gapNanos(), heatSeconds, 0, 0, facts.demotionFactor());
     } else if (params.text(MOVE_COST).equals(MEASURED)) {
-      return Price.of(costs, heatSeconds);
+      return Price.of(costs, heatSeconds, facts.demotionFactor());
     }
     double nanos = params.number(MOVE_COST) * costs.gapNanos();
-    return new Price(costs.gapNanos(), heatSeconds, nanos, nanos);
+    return new Price(costs.gapNanos(), heatSeconds, nanos, nanos, facts.demotionFactor());
   }
 
   /** Memory is in use if it is among the group's hot memory and would repay an exchange. */

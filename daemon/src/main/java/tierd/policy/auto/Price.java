@@ -10,16 +10,28 @@ import tierd.policy.internal.Rate;
  *
  * nanoseconds, where the gap is between the tiers' latencies and H is how long heat lasts. A move
  * is made if that exceeds what the program loses to it.
+ *
+ * @param demotionFactor weighs what a page that makes way would have saved
  */
-record Price(double gapNanos, double heatSeconds, double baseNanos, double hugeNanos) {
+record Price(
+    double gapNanos,
+    double heatSeconds,
+    double baseNanos,
+    double hugeNanos,
+    double demotionFactor) {
   /** A page displaces another only if it is this much busier, so that errors cannot ping-pong. */
   static final double MARGIN = 1.5;
 
   /** Where heat lasts this many seconds, its present and its usual rate count alike. */
   private static final double USUAL_AFTER = 400;
 
-  static Price of(Costs costs, double heatSeconds) {
-    return new Price(costs.gapNanos(), heatSeconds, costs.moveNanos(false), costs.moveNanos(true));
+  static Price of(Costs costs, double heatSeconds, double demotionFactor) {
+    return new Price(
+        costs.gapNanos(),
+        heatSeconds,
+        costs.moveNanos(false),
+        costs.moveNanos(true),
+        demotionFactor);
   }
 
   /** Returns the rate that just repays one move. */
@@ -42,8 +54,9 @@ record Price(double gapNanos, double heatSeconds, double baseNanos, double hugeN
   }
 
   boolean paysToExchange(Rate candidate, boolean huge, Rate victim, boolean victimIsHuge) {
-    return candidate.lower() > MARGIN * victim.upper()
-        && candidate.lower() - victim.upper() > leastRate(huge) + leastRate(victimIsHuge);
+    double lost = demotionFactor * victim.upper();
+    return candidate.lower() > MARGIN * lost
+        && candidate.lower() - lost > leastRate(huge) + leastRate(victimIsHuge);
   }
 
   /** Returns whether memory is so little used that nobody would bring it into free room. */

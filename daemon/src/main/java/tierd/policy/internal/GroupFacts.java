@@ -22,6 +22,11 @@ public interface GroupFacts {
     return Costs.TYPICAL;
   }
 
+  /** Returns a learned factor on the price of a demotion. Only the benchmarks' agent sets one. */
+  default double demotionFactor() {
+    return 1;
+  }
+
   /** Returns the measured gap from its first tier to its second; null unless that is clear. */
   default Latencies.@Nullable Gap nearestGap() {
     return null;

@@ -1,6 +1,7 @@
 package tierd.sim.internal;
 
 import static java.util.Objects.requireNonNull;
+import static tierd.host.Units.HUGE_PAGE;
 import static tierd.host.Units.MIB;
 import static tierd.host.Units.MICROSECOND;
 import static tierd.host.Units.MILLISECOND;
@@ -33,8 +34,8 @@ final class ProgramHost implements Host, Tracker {
   /** What tierd leaves free of the guest's fast node. */
   private static final long RESERVE = 3 * MIB;
 
-  /** Measured in the guest: a scan takes this much longer there than {@link CpuMeter} says. */
-  private static final long SLOWNESS = 64;
+  /** An instruction takes 4 ns by the guest's clock, and about a sixth of one on a real host. */
+  private static final long SLOWNESS = 24;
 
   /** Measured in the guest. */
   private static final long MOVE_NANOS = 20 * MICROSECOND;
@@ -56,17 +57,19 @@ final class ProgramHost implements Host, Tracker {
   private final double[] otherMisses;
   private final double[] missesInFrame = new double[2];
   private final @Nullable DrawnSamples samples;
+  private final Collapser collapser;
   private long freeFast;
   private long now;
 
-  ProgramHost(ProgramRecording recording, long fastBytes, boolean sampled, long seed) {
+  ProgramHost(
+      ProgramRecording recording, long fastBytes, double runningShare, boolean sampled, long seed) {
     sizes = new long[] {fastBytes, 4 * recording.bytes()};
     otherMisses =
         new double[] {
           (double) recording.otherFastMisses() / recording.frames(),
           (double) recording.otherSlowMisses() / recording.frames()
         };
-    RecordedVisits visits = new RecordedVisits(recording.frames(), seed);
+    RecordedVisits visits = new RecordedVisits(recording.frames(), runningShare, seed);
     Map<Integer, ReplayedObject> byNumber = new TreeMap<>();
     for (ProgramRecording.Block recorded : recording.blocks()) {
       blocks.add(new ReplayedBlock(recorded, visits));
@@ -77,6 +80,7 @@ final class ProgramHost implements Host, Tracker {
           .put(recorded.offset(), blocks.get(blocks.size() - 1));
     }
     byNumber.values().forEach(object -> objects.put(object.id, object));
+    collapser = new Collapser(objects.values());
     samples = sampled ? new DrawnSamples(blocks, seed) : null;
     freeFast = fastBytes;
     blocks.stream()
@@ -114,8 +118,20 @@ final class ProgramHost implements Host, Tracker {
         if (samples != null) {
           samples.drawFrom(now / ProgramRecording.FRAME_NANOS - 1);
         }
+        collapser.due(now).forEach(this::collapse);
         enterFrame();
       }
+    }
+  }
+
+  /** The huge page is made on the node that has most of its pages, if there is room. */
+  private void collapse(ReplayedBlock block) {
+    int fastPages = block.fast.cardinality();
+    boolean onFast = 2 * fastPages > ReplayedBlock.PAGES;
+    if (!onFast || freeFast >= HUGE_PAGE) {
+      freeFast += PAGE * fastPages - (onFast ? HUGE_PAGE : 0);
+      block.fast.set(0, ReplayedBlock.PAGES, onFast);
+      block.reshape(false);
     }
   }
 
@@ -195,7 +211,8 @@ final class ProgramHost implements Host, Tracker {
         .toArray(MoveOutcome[]::new);
   }
 
-  private MoveOutcome move(ReplayedBlock block, int first, int node) {
+  private MoveOutcome move(ReplayedBlock block, int asked, int node) {
+    int first = block.huge ? 0 : asked;
     int pages = block.huge ? ReplayedBlock.PAGES : 1;
     if (block.fast.get(first) == (node == 0)) {
       return MoveOutcome.MOVED;

@@ -17,15 +17,19 @@ import tierd.status.Status;
  */
 public record ProgramReplay(
     List<double[]> misses, long movedPages, long moves, long tlbFlushes, Status status) {
-  /** The recording repeats if it has fewer frames. {@code sampled} gives the host a PMU. */
+  /**
+   * The recording repeats if it has fewer frames. {@code sampled} gives the host a PMU. The program
+   * is throttled to {@code runningShare} of the time.
+   */
   public static ProgramReplay of(
       ProgramRecording recording,
       int frames,
       long fastBytes,
+      double runningShare,
       GroupConfig group,
       boolean sampled,
       long seed) {
-    ProgramHost host = new ProgramHost(recording, fastBytes, sampled, seed);
+    ProgramHost host = new ProgramHost(recording, fastBytes, runningShare, sampled, seed);
     List<double[]> misses = new ArrayList<>();
     try (SimulatedEngine engine =
         new SimulatedEngine(

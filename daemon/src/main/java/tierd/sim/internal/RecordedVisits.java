@@ -1,22 +1,31 @@
 package tierd.sim.internal;
 
+import static tierd.host.Units.MILLISECOND;
+
 import tierd.host.Units;
 
 /**
  * Says whether a recorded page was used between two times. A frame has exactly the recorded number
  * of visits: slot {@code s} is one of them if {@code (a × s + b) mod 251} is below that number,
  * with {@code a} and {@code b} drawn for the page and the frame. Nothing is stored for each visit.
+ *
+ * <p>A recording leaves out the time for which the program was throttled, and this puts it back.
  */
 final class RecordedVisits {
   private static final int SLOTS = ProgramRecording.SLOTS;
   private static final int TICKS = ProgramRecording.TICKS_PER_SLOT;
   private static final long TICKS_PER_FRAME = (long) SLOTS * TICKS;
 
+  /** The guest's scheduler stops a throttled program only at a timer interrupt. */
+  private static final long RUN_NANOS = 4 * MILLISECOND;
+
   private final int frames;
+  private final long periodNanos;
   private final long seed;
 
-  RecordedVisits(int frames, long seed) {
+  RecordedVisits(int frames, double runningShare, long seed) {
     this.frames = frames;
+    periodNanos = (long) (RUN_NANOS / runningShare);
     this.seed = seed;
   }
 
@@ -55,8 +64,10 @@ final class RecordedVisits {
     return false;
   }
 
-  private static long tickAt(long nanos) {
-    return nanos * TICKS_PER_FRAME / ProgramRecording.FRAME_NANOS;
+  private long tickAt(long nanos) {
+    long inPeriod = nanos % periodNanos;
+    long recorded = nanos - inPeriod + Math.min(inPeriod, RUN_NANOS) * periodNanos / RUN_NANOS;
+    return recorded * TICKS_PER_FRAME / ProgramRecording.FRAME_NANOS;
   }
 
   private static boolean anyInFrame(int visits, double busy, long draw, int first, int end) {

@@ -2,6 +2,7 @@ package tierd.sim.internal;
 
 import java.util.Arrays;
 import java.util.BitSet;
+import java.util.stream.IntStream;
 import tierd.host.PageState;
 
 /** Where a recorded block's pages are, when their accessed bits were cleared, and their misses. */
@@ -49,22 +50,28 @@ final class ReplayedBlock {
       return 0;
     }
     long since = clearedAt[huge ? 0 : page];
-    boolean accessed = withBit && (since < 0 || visits.any(recorded, huge ? -1 : page, since, now));
+    boolean accessed = withBit && (since < 0 || isVisited(page, since, now));
     return PageState.onNode(fast.get(page) ? 0 : 1)
         | (huge ? PageState.HUGE : 0)
         | (accessed ? PageState.ACCESSED : 0);
+  }
+
+  private boolean isVisited(int page, long since, long now) {
+    return (huge && !recorded.isHuge())
+        ? IntStream.range(0, PAGES).anyMatch(part -> visits.any(recorded, part, since, now))
+        : visits.any(recorded, huge ? -1 : page, since, now);
   }
 
   void clear(int page, long now) {
     clearedAt[huge ? 0 : page] = now;
   }
 
-  /** Only a block that was recorded as a huge page, and lies on one node, can become one. */
+  /** Only a whole block that lies on one node can become one. */
   void reshape(boolean split) {
     if (split && huge) {
       Arrays.fill(clearedAt, -1);
       huge = false;
-    } else if (!split && recorded.isHuge() && fast.cardinality() % PAGES == 0) {
+    } else if (!split && recorded.pages() == PAGES && fast.cardinality() % PAGES == 0) {
       clearedAt[0] = -1;
       huge = true;
     }

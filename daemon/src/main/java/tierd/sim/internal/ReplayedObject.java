@@ -69,6 +69,7 @@ final class ReplayedObject implements AddressSpace {
   @Override
   public void sample(long[] addresses, int from, int to, int[] states, boolean clear) {
     cpu.spend(CpuMeter.REQUEST + CpuMeter.PROBE * (to - from));
+    cpu.weighProbes(to - from);
     for (int i = from; i < to; i++) {
       ReplayedBlock block = blockAt(addresses[i]);
       states[i] = block == null ? 0 : block.state(pageOf(addresses[i]), true, clock.getAsLong());
@@ -111,6 +112,9 @@ final class ReplayedObject implements AddressSpace {
           base,
           (from, to, state) -> {
             cpu.spend(CpuMeter.REPORTED_RUN);
+            if (withBits) {
+              cpu.weighRun(block.huge ? 1 : (to - from) / PAGE);
+            }
             sink.accept(from, to, state);
           });
     }

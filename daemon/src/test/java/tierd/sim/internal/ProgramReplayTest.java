@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 import static tierd.host.Units.HUGE_PAGE;
 import static tierd.host.Units.MIB;
+import static tierd.host.Units.MILLISECOND;
 
 import java.io.IOException;
 import java.nio.file.Path;
@@ -18,6 +19,9 @@ import net.jqwik.api.Property;
 import net.jqwik.api.constraints.IntRange;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+import tierd.Cli;
 import tierd.catalog.Policies;
 import tierd.policy.PolicyType;
 import tierd.status.Status;
@@ -65,7 +69,7 @@ class ProgramReplayTest {
   void aFrameHasExactlyTheRecordedVisits(
       @ForAll @IntRange(max = 251) int count, @ForAll @IntRange(max = 511) int page) {
     ProgramRecording.Block block = program(count).blocks().get(0);
-    RecordedVisits visits = new RecordedVisits(FRAMES, 1);
+    RecordedVisits visits = new RecordedVisits(FRAMES, 1, 1);
     LongUnaryOperator startOf = slot -> 1 + slot * ProgramRecording.FRAME_NANOS / 251;
     assertThat(
             IntStream.range(251, 502)
@@ -78,6 +82,36 @@ class ProgramReplayTest {
   }
 
   @Test
+  void aThrottledProgramVisitsNothingWhileItRests() {
+    ProgramRecording.Block block = program(251).blocks().get(0);
+    RecordedVisits visits = new RecordedVisits(FRAMES, 0.25, 1);
+    assertThat(visits.any(block, 0, 16 * MILLISECOND, 20 * MILLISECOND)).isTrue();
+    assertThat(visits.any(block, 0, 20 * MILLISECOND, 32 * MILLISECOND)).isFalse();
+  }
+
+  /** The kernel makes huge pages of the busy memory of one of the two, after it was promoted. */
+  @ParameterizedTest
+  @ValueSource(longs = {1, 2, 3})
+  void busyMemoryStaysFastWhenItBecomesHugePages(long seed) throws IOException {
+    ProgramRecording program =
+        ProgramRecording.read(Cli.PROJECT.resolve("tests/bench/recordings/two-tenants.xz"));
+    PolicyType auto = Policies.named("auto");
+    List<double[]> misses =
+        ProgramReplay.of(
+                program,
+                program.frames(),
+                program.bytes() / 9,
+                0.125,
+                ProgramReplay.groupUnder(auto, auto.resolve(Map.of())),
+                false,
+                seed)
+            .misses();
+    for (int frames = 4; frames <= misses.size(); frames++) {
+      assertThat(lastSlowShare(misses.subList(0, frames))).as("frame " + frames).isLessThan(0.3);
+    }
+  }
+
+  @Test
   void autoFindsTheBusyBlocksOfAReplay() {
     int[] visits = IntStream.range(0, 40).map(block -> block < 32 ? 0 : 40).toArray();
     for (String policy : List.of("observe", "auto")) {
@@ -87,6 +121,7 @@ class ProgramReplayTest {
                   program(visits),
                   FRAMES,
                   24 * MIB,
+                  1,
                   ProgramReplay.groupUnder(type, type.resolve(Map.of())),
                   false,
                   1)
@@ -115,8 +150,8 @@ class ProgramReplayTest {
     assertThat(replay(program, "observe", false).status().groups().get(0).accesses().fastShare())
         .isGreaterThan(0.5);
 
-    assertThat(lastSlowShare(replay(program, "auto", false))).isGreaterThan(0.6);
-    assertThat(lastSlowShare(replay(program, "auto", true))).isLessThan(0.25);
+    assertThat(lastSlowShare(replay(program, "auto", false).misses())).isGreaterThan(0.6);
+    assertThat(lastSlowShare(replay(program, "auto", true).misses())).isLessThan(0.25);
   }
 
   private static ProgramReplay replay(ProgramRecording program, String policy, boolean sampled) {
@@ -125,14 +160,15 @@ class ProgramReplayTest {
         program,
         3 * FRAMES,
         40 * MIB,
+        1,
         ProgramReplay.groupUnder(type, type.resolve(Map.of())),
         sampled,
         1);
   }
 
-  private static double lastSlowShare(ProgramReplay replay) {
-    double[] last = replay.misses().get(replay.misses().size() - 1);
-    double[] before = replay.misses().get(replay.misses().size() - 2);
+  private static double lastSlowShare(List<double[]> misses) {
+    double[] last = misses.get(misses.size() - 1);
+    double[] before = misses.get(misses.size() - 2);
     return (last[1] - before[1]) / (last[0] + last[1] - before[0] - before[1]);
   }
 }

@@ -79,6 +79,15 @@ record Case(String program, int ratio, String contender, int repeat) {
     return !program.endsWith("-idle");
   }
 
+  /** Returns the share of the time for which {@code case.sh} lets each busy process run. */
+  double runningShare() {
+    return switch (program) {
+      case "vm" -> 1.2 / 16;
+      case "two-tenants" -> 2.0 / 16;
+      default -> 4.0 / 16;
+    };
+  }
+
   boolean runsTierd() {
     return contender.equals(AUTO) || contender.equals(IDT);
   }

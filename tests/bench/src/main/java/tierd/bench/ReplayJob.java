@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.util.Map;
 import java.util.TreeMap;
 import tierd.catalog.Policies;
+import tierd.config.GroupConfig;
 import tierd.sim.Entrant;
 import tierd.sim.internal.ProgramRecording;
 import tierd.sim.internal.ProgramReplay;
@@ -55,15 +56,9 @@ record ReplayJob(Case run, boolean sampled) implements Job {
     ProgramRecording recording = ProgramRecording.read(checkout.recordingOf(run.program()));
     Entrant entrant =
         Entrant.parse(run.contender().equals(Case.NONE) ? "observe" : run.contender());
-    long fastBytes = recording.bytes() / (1 + run.ratio());
     ProgramReplay replay =
-        ProgramReplay.of(
-            recording,
-            recording.frames(),
-            fastBytes,
-            ProgramReplay.groupUnder(Policies.named(entrant.name()), entrant.params()),
-            sampled,
-            1L + run.repeat());
+        replay(
+            recording, ProgramReplay.groupUnder(Policies.named(entrant.name()), entrant.params()));
     double[] all = replay.misses().get(recording.frames() - 1);
     double[] early = replay.misses().get(2 * recording.frames() / 3 - 1);
     Map<String, Double> figures = new TreeMap<>();
@@ -72,26 +67,44 @@ record ReplayJob(Case run, boolean sampled) implements Job {
         Result.OWN_CPU, replay.status().trackingCpuSeconds() / replay.status().uptimeSeconds());
     figures.put(Result.LATE_FAST, (all[0] - early[0]) / (all[0] + all[1] - early[0] - early[1]));
     figures.put(Result.OWN_FINAL_FAST, finalFastShare(replay, recording));
-    figures.put(Result.BEST_SLOW, recording.slowMissesAtBest(fastBytes));
+    figures.put(Result.BEST_SLOW, recording.slowMissesAtBest(fastBytes(recording)));
     Status.Accesses accesses = replay.status().groups().get(0).accesses();
     if (replay.status().groups().size() == 1 && accesses != null && accesses.fastShare() != null) {
       figures.put(Result.GAUGE, accesses.fastShare());
       figures.put(Result.GAUGE_ERROR, accesses.fastShareError());
     }
+    return new Result(name(), "", "", "", countsOf(replay, recording), figures, "");
+  }
+
+  private long fastBytes(ProgramRecording recording) {
+    return recording.bytes() / (1 + run.ratio());
+  }
+
+  ProgramReplay replay(ProgramRecording recording, GroupConfig group) {
+    return ProgramReplay.of(
+        recording,
+        recording.frames(),
+        fastBytes(recording),
+        run.runningShare(),
+        group,
+        sampled,
+        1L + run.repeat());
+  }
+
+  Counts countsOf(ProgramReplay replay, ProgramRecording recording) {
+    double[] all = replay.misses().get(recording.frames() - 1);
     double interrupts =
         run.contender().equals(Case.NONE)
             ? 0
             : replay.tlbFlushes() + INTERRUPTS_PER_MOVE * replay.moves();
-    Counts counts =
-        new Counts(
-            (double) recording.userInstructions(),
-            (double) recording.kernelInstructions(),
-            all[0],
-            all[1],
-            0,
-            interrupts,
-            0);
-    return new Result(name(), "", "", "", counts, figures, "");
+    return new Counts(
+        (double) recording.userInstructions(),
+        (double) recording.kernelInstructions(),
+        all[0],
+        all[1],
+        0,
+        interrupts,
+        0);
   }
 
   /** Returns what the gauge is to tell at the end. The kernel's own data is no part of a group. */

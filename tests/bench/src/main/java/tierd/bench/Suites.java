@@ -29,6 +29,7 @@ final class Suites {
   static final List<Job> ALL =
       List.of(
           new Suite("idt-agent", Suites::idt),
+          new Suite("auto-agent", simulator -> new AgentTrial(simulator.checkout()).table()),
           new Suite("prediction", Suites::prediction),
           new Suite("random", Suites::random),
           new Suite("loaded", Suites::loaded),
@@ -189,7 +190,8 @@ final class Suites {
         new Markdown(
             "scenario",
             "each kind's last group: fast hits in the second half, fast GiB, moved GiB",
-            "tracking, share of a core");
+            "CPU time, share of a core",
+            "of which deciding");
     for (Path scenario : SystemFiles.list(simulator.checkout().path("tests/scenarios"), "*.yaml")) {
       JsonNode result = simulator.run("256m", "--scenario", scenario);
       Map<String, String> groups = new LinkedHashMap<>();
@@ -207,8 +209,10 @@ final class Suites {
       table.row(
           Simulator.nameOf(scenario),
           String.join("; ", groups.values()),
-          Markdown.percent(
-              result.get("trackingCpuSeconds").asDouble() / result.get("seconds").asDouble()));
+          Stream.of("trackingCpuSeconds", "decidingCpuSeconds")
+              .map(field -> result.get(field).asDouble() / result.get("seconds").asDouble())
+              .map(Markdown::percent)
+              .toList());
     }
     return table;
   }
