@@ -3,6 +3,7 @@ package tierd.text;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import org.jline.utils.WCWidth;
 
 /** Aligned columns for a terminal. Cells are escaped. */
 public final class Table {
@@ -20,17 +21,22 @@ public final class Table {
   public String toString() {
     int[] widths = new int[rows.get(0).size()];
     for (List<String> row : rows) {
-      Arrays.setAll(widths, column -> Math.max(widths[column], row.get(column).length()));
+      Arrays.setAll(widths, column -> Math.max(widths[column], widthOf(row.get(column))));
     }
     StringBuilder text = new StringBuilder();
     for (List<String> row : rows) {
       StringBuilder line = new StringBuilder();
       for (int column = 0; column < widths.length; column++) {
         line.append(row.get(column))
-            .append(" ".repeat(widths[column] - row.get(column).length() + 2));
+            .append(" ".repeat(widths[column] - widthOf(row.get(column)) + 2));
       }
       text.append(line.toString().stripTrailing()).append('\n');
     }
     return text.toString();
+  }
+
+  /** An ideograph takes two of a terminal's cells, and a combining accent none. */
+  private static int widthOf(String cell) {
+    return cell.codePoints().map(WCWidth::wcwidth).sum();
   }
 }
