@@ -272,7 +272,7 @@ final class Planner {
     Move open = null;
     for (int page = 0, end; anyGoes && page < Unit.PAGES; page = end) {
       int lot = unit.lotOfPage(page);
-      end = unit.isUniform() ? Unit.PAGES : page + 1;
+      end = unit.endOfRow(page);
       Market.Offer offer = lot < 0 ? null : offers.get(lot | flags);
       int target = targetOf(offer);
       if (offer != null && target >= 0) {

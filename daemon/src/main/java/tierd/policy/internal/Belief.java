@@ -191,20 +191,26 @@ public final class Belief {
   /** Sorts a unit's pages into lots, and adds up their rates. */
   private void count(Unit unit) {
     BitSet displaced = facts.displacedPages(unit.space, unit.start);
-    boolean alike = unit.isUniform() && displaced.cardinality() % Unit.PAGES == 0;
     int size = 0;
-    for (int page = 0; page < (alike ? 1 : Unit.PAGES); page++) {
+    boolean isDisplaced = !displaced.get(0);
+    for (int page = 0, end, flip = 0; page < Unit.PAGES; page = end) {
+      if (page == flip) {
+        isDisplaced = !isDisplaced;
+        flip = isDisplaced ? displaced.nextClearBit(page) : displaced.nextSetBit(page);
+        flip = flip < 0 ? Unit.PAGES : flip;
+      }
+      end = Math.min(flip, unit.endOfRow(page));
       int belief = unit.belief(page);
       if (belief != PageBelief.ABSENT) {
         int key =
             PageBelief.band(belief) << 5
                 | PageBelief.tier(belief) << 2
                 | ((belief & PageBelief.STUCK) != 0 ? 2 : 0)
-                | (displaced.get(page) ? 1 : 0);
+                | (isDisplaced ? 1 : 0);
         if (counts[key] == 0) {
           counted[size++] = key;
         }
-        counts[key] += alike ? Unit.PAGES : 1;
+        counts[key] += end - page;
       }
     }
     unit.lots = new int[size];

@@ -3,6 +3,7 @@ package tierd.policy.internal;
 import static tierd.host.Units.HUGE_PAGE;
 import static tierd.host.Units.SECOND;
 
+import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
 import java.util.PriorityQueue;
@@ -25,6 +26,9 @@ final class Focus {
 
   private static final int CLOSE = 4;
 
+  /** So many units share their luck, since a stretch is cheaper to scan. */
+  private static final int STRETCH = 8;
+
   private record Scored(int number, double score) {}
 
   private final Belief belief;
@@ -32,6 +36,7 @@ final class Focus {
   private final long now;
   private final long seed;
   private final BitSet chosen = new BitSet();
+  private final double[] meanRates = new double[PageBelief.MOST_TIERS + 1];
   private int left;
 
   /**
@@ -43,6 +48,7 @@ final class Focus {
     this.belief = belief;
     this.seed = Units.scramble(seed + now);
     this.now = now;
+    Arrays.setAll(meanRates, this::meanRate);
   }
 
   int[] choose(int most, Observer.Request request) {
@@ -100,24 +106,25 @@ final class Focus {
         : (now - unit.lookedAt) / (now - unit.lookedAt + STALE_AFTER);
   }
 
-  /**
-   * Returns a number near one that is the same for a stretch of units, which is cheaper to scan.
-   */
+  /** Returns a number within a half of one. */
   private double luck(int number) {
-    return 0.5 + Units.uniform(seed + number / 8);
+    return 0.5 + Units.uniform(seed + number / STRETCH);
   }
 
   /** A unit that has been sorted out and forgotten comes after those that have had no turn. */
   private double promise(int number) {
-    return luck(number) / (belief.forgotten.get(number) ? 16 : 1);
+    return belief.forgotten.get(number) ? 1.0 / 16 : 1;
+  }
+
+  private double meanRate(int tier) {
+    Unscanned.Tally tally = belief.unscanned.of(tier, false);
+    Unscanned.Tally huge = belief.unscanned.of(tier, true);
+    return (Unit.PAGES * tally.visited + huge.visited + 0.5)
+        / (tally.seconds + huge.seconds + 1e-3);
   }
 
   private double guessedRate(int number) {
-    int tier = Math.max(0, belief.foundOn[number] - 1);
-    Unscanned.Tally tally = belief.unscanned.of(tier, false);
-    Unscanned.Tally huge = belief.unscanned.of(tier, true);
-    double mean =
-        (Unit.PAGES * tally.visited + huge.visited + 0.5) / (tally.seconds + huge.seconds + 1e-3);
+    double mean = meanRates[Math.max(0, belief.foundOn[number] - 1)];
     return belief.visited.get(number) ? 8 * mean + 1 : mean;
   }
 
@@ -128,19 +135,21 @@ final class Focus {
       return promise(number) * guessedRate(number) * (found > 1 ? 1 : found == 0 ? 0.25 : 1e-3);
     }
     double doubt = belief.visited.get(number) && unit.hottestSlow > 0 ? 2 : 1;
-    return luck(number) * staleness(number) * (doubt * unit.slowRate + 1e-6);
+    return staleness(number) * (doubt * unit.slowRate + 1e-6);
   }
 
   private double weight(int number) {
     Unit unit = belief.unit(number);
-    double rate = unit != null ? unit.rate() : belief.visited.get(number) ? guessedRate(number) : 0;
-    return luck(number) * staleness(number) * rate;
+    if (unit == null) {
+      return belief.visited.get(number) ? guessedRate(number) : 0;
+    }
+    return staleness(number) * unit.rate();
   }
 
   private double coldness(int number, int tier) {
     Unit unit = belief.unit(number);
     if (unit != null && tier == 0) {
-      return luck(number) / (unit.coldestFast + 1e-6);
+      return 1 / (unit.coldestFast + 1e-6);
     } else if (belief.foundOn[number] != tier + 1) {
       return 0;
     }
@@ -158,9 +167,12 @@ final class Focus {
   private void take(int most, int fewest, IntToDoubleFunction score) {
     Queue<Scored> best = new PriorityQueue<>(Comparator.comparingDouble(Scored::score));
     double least = 0;
-    for (int number = 0; number < belief.index().size() && most > 0; number++) {
-      double value = chosen.get(number) ? 0 : score.applyAsDouble(number);
-      if (value > least) {
+    int size = most > 0 ? belief.index().size() : 0;
+    double luck = 0;
+    for (int number = 0; number < size; number++) {
+      luck = number % STRETCH == 0 ? luck(number) : luck;
+      double value = luck * score.applyAsDouble(number);
+      if (value > least && !chosen.get(number)) {
         best.add(new Scored(number, value));
         if (best.size() > most) {
           least = best.remove().score();

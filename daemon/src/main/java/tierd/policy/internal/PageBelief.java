@@ -38,6 +38,9 @@ final class PageBelief {
   private static final int RATE_AND_SPREAD = MARKED - 1;
   private static final int TIER_SHIFT = 13;
 
+  /** The bits that decide a page's lot within its unit: its band and its place. */
+  static final int LOT = -STUCK | (BANDS - 1) << BAND_SHIFT;
+
   /** Spreads, in doublings, rise from this by a factor of √2. */
   private static final double NARROWEST = 0.35;
 

@@ -182,6 +182,20 @@ public final class Unit {
             (belief & PageBelief.STUCK) != 0 ? Cohort.STUCK : 0);
   }
 
+  /** Returns where the row of pages ends that begins at one and is all in its lot. */
+  public int endOfRow(int page) {
+    char[] all = pages;
+    if (all.length == 1) {
+      return PAGES;
+    }
+    int first = all[page] & PageBelief.LOT;
+    int end = page + 1;
+    while (end < PAGES && (all[end] & PageBelief.LOT) == first) {
+      end++;
+    }
+    return end;
+  }
+
   /** Gives each page a belief of its own. */
   void expand() {
     if (isUniform()) {
