@@ -16,6 +16,8 @@ import java.util.function.Consumer;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import tierd.Cli;
+import tierd.config.Config;
+import tierd.config.Scenario;
 import tierd.config.ScenarioReader;
 import tierd.sim.input.Scenarios;
 import tierd.status.Status;
@@ -23,6 +25,9 @@ import tierd.status.Status;
 /** What the default config must achieve on the hosts in {@code tests/scenarios}. */
 class HostSimulationTest {
   private static final long RATE = 200 * MIB;
+
+  /** What the manual advises for moving hundreds of GiB at the full rate. */
+  private static final double AMPLE_BUDGET = 0.06;
 
   /** By the manual, spending may run so far ahead of the budget. */
   private static final int LEAD_SECONDS = 600;
@@ -37,15 +42,28 @@ class HostSimulationTest {
     return Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory();
   }
 
-  /** Runs a scenario, which must stay within the CPU budget and the heap. */
   private HostSimulation.Result run(String name, Consumer<HostSimulation> observer)
       throws IOException {
+    return run(name, Config.DEFAULTS.cpuBudget(), observer);
+  }
+
+  /** Runs a scenario, which must stay within the CPU budget and the heap. */
+  private HostSimulation.Result run(String name, double budget, Consumer<HostSimulation> observer)
+      throws IOException {
+    Scenario file = ScenarioReader.read(Cli.PROJECT.resolve("tests/scenarios/" + name + ".yaml"));
+    Config config = file.config().withLoad(budget, RATE, file.config().groups());
     Map<String, double[]> totals = new HashMap<>();
     long heapBefore = usedHeap();
     heapBytes = 0;
     HostSimulation.Result result =
         Scenarios.run(
-            ScenarioReader.read(Cli.PROJECT.resolve("tests/scenarios/" + name + ".yaml")),
+            new Scenario(
+                file.duration(),
+                file.sockets(),
+                file.fastBytes(),
+                file.slowBytes(),
+                config,
+                file.tenants()),
             1,
             simulation -> {
               for (SimulatedGroup group : simulation.groups()) {
@@ -64,8 +82,8 @@ class HostSimulationTest {
               observer.accept(simulation);
             });
     assertThat(result.trackingCpuSeconds() - result.decidingCpuSeconds())
-        .isLessThanOrEqualTo(0.02 * result.seconds());
-    assertThat(result.trackingCpuSeconds()).isLessThan(0.02 * (result.seconds() + LEAD_SECONDS));
+        .isLessThanOrEqualTo(budget * result.seconds());
+    assertThat(result.trackingCpuSeconds()).isLessThan(budget * (result.seconds() + LEAD_SECONDS));
     assertThat(heapBytes).isLessThan(256 * MIB);
     return result;
   }
@@ -101,7 +119,8 @@ class HostSimulationTest {
   @Test
   @Tag("soak")
   void theyDoSoWhenTheLighterStartsFirst() throws IOException {
-    List<HostSimulation.GroupResult> groups = run("two-busy");
+    List<HostSimulation.GroupResult> groups =
+        run("two-busy", AMPLE_BUDGET, simulation -> {}).groups();
     assertThat(groups.get(0).fastBytes()).isCloseTo(256 * GIB / 3, withinPercentage(5));
     assertThat(groups.get(1).fastBytes()).isCloseTo(256 * GIB * 2 / 3, withinPercentage(5));
   }
@@ -109,7 +128,7 @@ class HostSimulationTest {
   @Test
   @Tag("soak")
   void aHotGroupGetsItsOwnSocketBackFromAnIdleOne() throws IOException {
-    run("other-socket");
+    run("other-socket", AMPLE_BUDGET, simulation -> {});
     System.out.println("other-socket: 90% fast after " + secondsToServe("hot", 0) + " s");
     assertThat(secondsToServe("hot", 0)).isLessThan((int) (1.5 * 45 * GIB / RATE));
   }
@@ -161,6 +180,7 @@ class HostSimulationTest {
     HostSimulation.Result result =
         run(
             "small-chunks",
+            AMPLE_BUDGET,
             simulation -> promoted[0] = simulation.status().groups().get(0).movedBytes("promote"));
     assertThat(promoted[0] / result.seconds()).isGreaterThan(0.8 * RATE);
     // Each promoted GiB is a hundredth of the hot set.
