@@ -40,7 +40,10 @@ import tierd.linux.WordFile;
 final class ProcfsTracker extends PeriodicTracker {
   private static final long LONGEST_WINDOW = 500 * MILLISECOND;
 
-  /** A mapping stays protected for this many observations after reads were seen in it. */
+  /**
+   * A mapping stays protected for this many observations after reads were seen in it. So does all
+   * of a process at first, because one window can fall between two bursts of reading.
+   */
   private static final int READ_MEMORY = 8;
 
   /** The two sets of bits cannot be cleared or read at the same instant. */
@@ -58,6 +61,7 @@ final class ProcfsTracker extends PeriodicTracker {
     final String tenant;
     long window = LONGEST_WINDOW / 4;
     Map<Long, Integer> protectedFor = Map.of();
+    int unprovenFor;
     @Nullable Observation last;
     boolean wasCleared;
 
@@ -65,8 +69,9 @@ final class ProcfsTracker extends PeriodicTracker {
     private List<Mapping> mappings = List.of();
     private long quietRounds;
 
-    Watch(String tenant) {
+    Watch(String tenant, int unprovenFor) {
       this.tenant = tenant;
+      this.unprovenFor = unprovenFor;
     }
 
     /**
@@ -74,13 +79,15 @@ final class ProcfsTracker extends PeriodicTracker {
      * mappings' protection has run out, all of it is idle.
      */
     void follow(long latestTicks, List<Mapping> latestMappings) {
-      quietRounds = latestTicks == ticks && latestMappings.equals(mappings) ? quietRounds + 1 : 0;
+      boolean stands = last != null && latestTicks == ticks && latestMappings.equals(mappings);
+      quietRounds = stands ? quietRounds + 1 : 0;
       ticks = latestTicks;
       mappings = latestMappings;
       if (quietRounds == 0) {
         last = null;
-      } else if (quietRounds == READ_MEMORY && last != null) {
+      } else if (quietRounds == READ_MEMORY) {
         protectedFor = Map.of();
+        unprovenFor = 0;
         last = observationOf(mappings, index -> new BitSet(), mapping -> false);
       }
     }
@@ -154,6 +161,9 @@ final class ProcfsTracker extends PeriodicTracker {
   @Override
   Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched) {
     Map<ProcessSnapshot.Id, Watch> previous = watches;
+    // A process that keeps calling exec would otherwise be protected for good.
+    Map<List<Long>, Integer> unprovenFor = new HashMap<>();
+    previous.forEach((id, watch) -> unprovenFor.put(acrossExec(id), watch.unprovenFor));
     watches = new HashMap<>();
     Map<String, Visit> fresh = new LinkedHashMap<>();
     for (ProcessSnapshot process : watched) {
@@ -161,7 +171,9 @@ final class ProcfsTracker extends PeriodicTracker {
       Watch watch =
           known != null
               ? known
-              : new Watch(Tenants.of(new ProcessFiles(files, process.id().pid())));
+              : new Watch(
+                  Tenants.of(new ProcessFiles(files, process.id().pid())),
+                  unprovenFor.getOrDefault(acrossExec(process.id()), READ_MEMORY));
       watches.put(process.id(), watch);
       if (rationing.admits(watch.tenant) && !turns.containsKey(watch.tenant)) {
         fresh
@@ -183,6 +195,10 @@ final class ProcfsTracker extends PeriodicTracker {
       advance(next, next.visit()::readNext, waiting);
     }
     return collect();
+  }
+
+  private static List<Long> acrossExec(ProcessSnapshot.Id id) {
+    return List.of((long) id.pid(), id.startTime());
   }
 
   private long patienceFor(Visit visit) {
@@ -293,8 +309,11 @@ final class ProcfsTracker extends PeriodicTracker {
                     ? watch.window / 4
                     : writtenShare < 0.2 ? 2 * watch.window : watch.window));
 
+    watch.unprovenFor = Math.max(0, watch.unprovenFor - 1);
     return observationOf(
-        mappings, written::get, mapping -> protectedFor.containsKey(vmaOf.applyAsLong(mapping)));
+        mappings,
+        written::get,
+        mapping -> watch.unprovenFor > 0 || protectedFor.containsKey(vmaOf.applyAsLong(mapping)));
   }
 
   private static Observation observationOf(
