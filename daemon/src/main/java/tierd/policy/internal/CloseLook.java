@@ -7,9 +7,11 @@ import static tierd.host.Units.SECOND;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Comparator;
+import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tierd.policy.PolicyContext;
 
@@ -60,7 +62,7 @@ final class CloseLook {
     long dueAt;
     long heardAt;
 
-    Chunk(int[] numbers, boolean huge, long now) {
+    Chunk(int[] numbers, boolean huge, Depth depth, long now) {
       this.numbers = numbers;
       this.huge = huge;
       scanned = numbers;
@@ -150,11 +152,17 @@ final class CloseLook {
     takeAll(some, readsGaps ? Evidence.Use.GAP : Evidence.Use.NONE, true, now);
     noteSweeps(some, now);
     for (boolean huge : new boolean[] {true, false}) {
-      int[] ofSize = Arrays.stream(some).filter(number -> unit(number).isHuge() == huge).toArray();
-      if (ofSize.length > 0) {
-        chunks.add(new Chunk(ofSize, huge, now));
-        advance(chunks.get(chunks.size() - 1), now);
+      Map<Depth, IntStream.Builder> byDepth = new EnumMap<>(Depth.class);
+      for (int number : some) {
+        if (unit(number).isHuge() == huge) {
+          byDepth.computeIfAbsent(depth.of(unit(number)), first -> IntStream.builder()).add(number);
+        }
       }
+      byDepth.forEach(
+          (own, alike) -> {
+            chunks.add(new Chunk(alike.build().toArray(), huge, own, now));
+            advance(chunks.get(chunks.size() - 1), now);
+          });
     }
   }
 

@@ -13,6 +13,12 @@ public enum Depth {
   /** One long window, where nothing is urgent and a page that it misses is missed for long. */
   PATIENT(1, 1.75, 32),
 
+  /**
+   * A longer one still, for units that can only give way, since a page that it misses is demoted.
+   * It misses half as many at the margin: exp(−1.6 × 2.2) against exp(−1.6 × 1.75).
+   */
+  GIVING_WAY(1, 2.2, 32),
+
   /** None but the gap since the last look, which is all that faint memory has to tell. */
   GAP(0, 0, 2);
 
@@ -26,6 +32,11 @@ public enum Depth {
     this.count = count;
     this.first = first;
     this.auditedAlike = auditedAlike;
+  }
+
+  /** Returns the depth for one unit of a look. Waiting costs no CPU time, if there is no hurry. */
+  Depth of(Unit unit) {
+    return this == PATIENT && !unit.isHuge() && unit.isAllFast() ? GIVING_WAY : this;
   }
 
   /** Returns the windows that are learned from, as multiples of the usual length. */

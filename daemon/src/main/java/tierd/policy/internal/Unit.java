@@ -167,6 +167,15 @@ public final class Unit {
     return pages.length == 1;
   }
 
+  boolean isAllFast() {
+    for (char belief : pages) {
+      if (PageBelief.tier(belief) > 0) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   int belief(int page) {
     return pages[isUniform() ? 0 : page];
   }
