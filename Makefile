@@ -31,13 +31,13 @@ released-check: build
 	if [ -x ../shared/released/check ]; then ../shared/released/check; fi
 
 guest-test: build lab ## Run the guest tests, or those matching ONLY=regex
-	tests/run-guest-tests '$(ONLY)'
+	tests/run-guest-tests '$(value ONLY)'
 
 soak: build/chart/pod.json build lab build/kernels/6.12/other-abi/tierd.ko build/kernels/6.12/released/tierd.ko build/kernels/debug/module/tierd.ko ## Faults, fuzzing and a 20-minute soak, or the guest runs matching ONLY=regex
 	scripts/install-packages postgresql redis-server strace ndctl daxctl prometheus runc
 	$(if $(ONLY),,$(MAVEN) --quiet -Dtest=ConfigTest,InputsTest -Dsurefire.failIfNoSpecifiedTests=false -Dfuzz.rounds=20000 test)
 	$(if $(ONLY),,$(MAVEN) --quiet -Dgroups=soak -DexcludedGroups= test)
-	KIND=soak tests/run-guest-tests '$(ONLY)'
+	KIND=soak tests/run-guest-tests '$(value ONLY)'
 
 deb: build ## Make the Debian packages and the tarball, in build/packages
 	scripts/install-packages binutils unzip
@@ -56,7 +56,7 @@ package-test: build/chart/pod.json build lab build/released/tierd_0.1.0_amd64.de
 	(($$(dpkg-deb --field build/test-packages/tierd_*.deb Installed-Size) < 40 << 10))
 	tests/check-rpms build/test-packages
 	tests/lab/build-image build/test-packages build/image
-	KIND=package-guest tests/run-guest-tests '$(ONLY)'
+	KIND=package-guest tests/run-guest-tests '$(value ONLY)'
 
 build/released/tierd_0.1.0_amd64.deb:
 	rm -rf $(@D) && mkdir -p $(@D)/source && git archive 3fcd5e1 | tar -x -C $(@D)/source
@@ -64,7 +64,7 @@ build/released/tierd_0.1.0_amd64.deb:
 	rm -rf $(@D)/source
 
 bench: build lab build/bench-data/ready ## Run the benchmarks whose results are out of date, or those matching ONLY=regex, and publish them
-	tests/bench/bench run '$(ONLY)'
+	tests/bench/bench run '$(value ONLY)'
 	$(if $(ONLY),,tests/bench/bench publish)
 
 build/bench-data/ready: $(filter-out %.sh %kv_client.c,$(wildcard tests/bench/programs/*))
