@@ -13,19 +13,25 @@ import tierd.policy.Reading;
  * Slows a group whose moves do not repay their cost. What they cost the program is paid out of a
  * credit, in nanoseconds:
  *
- * <pre>10 s × R + ∫ trial × R dt + 0.9 ∫ saved dt − costs</pre>
+ * <pre>advance × R + ∫ trial × R dt + 0.9 ∫ saved dt − costs</pre>
  *
  * R is the time that the group is known to run for each second, and saved is how much of that its
- * moves are found to have taken away, or added. So moves that are all in vain lose under 3% of ten
- * minutes, and a policy that is right speeds up. The trial share is 0.4%, or 12% for a policy that
- * finds things out by moving them.
+ * moves are found to have taken away, or added. So a policy that is right speeds up.
  *
  * <p>Demotions that the group owes are never held back, and nor is a group that cannot be measured.
  */
 final class Brake {
-  private static final double ADVANCE_SECONDS = 10;
-  private static final double TRIAL_SHARE = 0.004;
-  private static final double UNWEIGHED_TRIAL_SHARE = 0.12;
+  private record Terms(double advanceSeconds, double trialShare) {}
+
+  /**
+   * Moves that are all in vain may lose 3% of ten minutes. These terms come to half of that, since
+   * the pages that they misplace can cost as much again.
+   */
+  private static final Terms WEIGHING = new Terms(6.6, 0.004);
+
+  /** For a policy that finds things out by moving them. */
+  private static final Terms TRYING = new Terms(10, 0.12);
+
   private static final double REINVESTED = 0.9;
 
   /** At most so many advances are saved up. */
@@ -60,6 +66,7 @@ final class Brake {
 
   private boolean lastWasHuge;
   private long updatedAt;
+  private long learnedAt;
   private long epoch;
   private long waitingSince = Long.MIN_VALUE;
   private long heldAt = Long.MIN_VALUE;
@@ -100,13 +107,35 @@ final class Brake {
     runTime =
         costs.otherNanos()
             + profile.rate() * (costs.fastNanos() + profile.slowShare() * costs.gapNanos());
-    savedTime = profile.savedRate() * costs.gapNanos();
+    double nowSaved = profile.savedRate() * costs.gapNanos();
+    if (measured && group.gauge.isKeptByPolicy() && nowSaved < savedTime) {
+      takeBack(nowSaved, (double) (now - learnedAt) / SECOND);
+    }
+    savedTime = nowSaved;
     measured = true;
+    learnedAt = now;
     updatedAt = now;
   }
 
+  /**
+   * A policy's own estimate rises the moment that it moves pages, and falls only at its next look.
+   * So the lower of two counts for the time between them. A separate gauge has no such bias.
+   */
+  private void takeBack(double nowSaved, double seconds) {
+    balance -= REINVESTED * (Math.max(0, savedTime) - Math.max(0, nowSaved)) * seconds;
+    losses -= (Math.min(0, savedTime) - Math.min(0, nowSaved)) * seconds;
+  }
+
+  private Terms terms() {
+    return group.config().policy().weighsMoves() ? WEIGHING : TRYING;
+  }
+
+  private double advance() {
+    return runTime * terms().advanceSeconds();
+  }
+
   private double trialTime() {
-    return runTime * (group.config().policy().weighsMoves() ? TRIAL_SHARE : UNWEIGHED_TRIAL_SHARE);
+    return runTime * terms().trialShare();
   }
 
   private void update(long now) {
@@ -115,7 +144,7 @@ final class Brake {
     losses += savedTime * seconds;
     double earned = trialTime() * seconds + REINVESTED * Math.max(0, losses);
     losses = Math.min(0, losses);
-    double most = MOST_ADVANCES * ADVANCE_SECONDS * runTime;
+    double most = MOST_ADVANCES * advance();
     balance = Math.min(Math.max(balance, most), balance + earned);
   }
 
@@ -140,7 +169,7 @@ final class Brake {
     }
     update(now);
     double nanosPerByte = group.gauge.costs().moveNanos(lastWasHuge) / PAGE;
-    double credit = (ADVANCE_SECONDS * runTime + balance) / nanosPerByte;
+    double credit = (advance() + balance) / nanosPerByte;
     double income = (trialTime() + REINVESTED * Math.max(0, savedTime)) / nanosPerByte;
     boolean held = credit < Math.max(PAGE, LEAST_BATCH_SECONDS * income);
     heldAt = held ? now : heldAt;

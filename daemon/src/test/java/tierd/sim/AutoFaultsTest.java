@@ -48,6 +48,12 @@ class AutoFaultsTest {
         .isLessThan(1.03 * results.at("/0/accessTimeNs").asDouble());
   }
 
+  /** Each turn of this hot set looks like a saving until the next look. */
+  @Test
+  void aSavingThatHasEndedEarnsNothing() {
+    tenMinutesAreNeverMuchSlowerThanWithNoTiering(RandomWorkload.of(174));
+  }
+
   @ParameterizedTest
   @ValueSource(ints = {4, 5, 6, 7, 8, 9, 10, 11})
   @Tag("soak")
