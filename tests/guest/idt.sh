@@ -9,6 +9,8 @@ insmod "$TIERD_MODULE"
 echo "$emulated_budget" >tierd.yaml
 for thp in off on; do
 	[[ -z $tierd_pid ]] || kill -STOP "$tierd_pid"
+	# Otherwise whole blocks come free in the fast node while the hot set, which is last, is loaded.
+	sysctl -q vm.drop_caches=3 vm.compact_memory=1
 	start_workload app --thp "$thp"
 	check "THP $thp: the hot set starts in the slow node" reports app '.served[0] < 0.1'
 	if [[ -z $tierd_pid ]]; then
