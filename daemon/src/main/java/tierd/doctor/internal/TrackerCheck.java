@@ -31,7 +31,7 @@ public final class TrackerCheck {
   /** Each half is more than a TLB holds, as the memory that is worth moving is. */
   private static final int HALF = (int) (16 * MIB);
 
-  private static final int ROUNDS = 5;
+  private static final int ROUNDS = 12;
   private static final double LEAST_SEEN = 0.7;
   private static final double MOST_MISTAKEN = 0.15;
   private static final long WRITING = 200 * MILLISECOND;
@@ -99,7 +99,10 @@ public final class TrackerCheck {
         new MemoryLayout(0, List.of(mapping), Map.of(0, mapping.bytes())));
   }
 
-  /** The median round counts: a switch of tasks in the middle of one can hide a missing flush. */
+  /**
+   * The second worst round counts. A switch of tasks in the middle of one hides a missing flush,
+   * and while Java starts that happens in most.
+   */
   private static Seen afterReads(AddressSpace pages, OwnBuffer buffer, boolean neverFlushes)
       throws IOException {
     List<Seen> rounds = new ArrayList<>();
@@ -114,7 +117,7 @@ public final class TrackerCheck {
       rounds.add(seen(pages, buffer));
     }
     rounds.sort(Comparator.comparingDouble(seen -> seen.used - seen.unused));
-    return rounds.get(ROUNDS / 2);
+    return rounds.get(1);
   }
 
   /**
