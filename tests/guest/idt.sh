@@ -9,9 +9,13 @@ insmod "$TIERD_MODULE"
 echo "$emulated_budget" >tierd.yaml
 for thp in off on; do
 	[[ -z $tierd_pid ]] || kill -STOP "$tierd_pid"
-	# Otherwise whole blocks come free in the fast node while the hot set, which is last, is loaded.
-	sysctl -q vm.drop_caches=3 vm.compact_memory=1
 	start_workload app --thp "$thp"
+	# Now and then the kernel finds room in the fast node for part of the hot set, which is loaded last.
+	for _ in 1 2 3; do
+		! reports app '.served[0] < 0.1' || break
+		stop_workload app
+		start_workload app --thp "$thp"
+	done
 	check "THP $thp: the hot set starts in the slow node" reports app '.served[0] < 0.1'
 	if [[ -z $tierd_pid ]]; then
 		start_tierd --config tierd.yaml --cgroup /app --policy idt
