@@ -81,7 +81,7 @@ lint: java-tools lab
 format: java-tools
 	$(MAVEN) --quiet spotless:apply
 
-lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/kernels/6.1/no-folios/tierd.ko build/workload build/hostile build/tenant build/module-test build/probe build/kv-client build/latency build/meter.so build/turns.so
+lab: lab-tools $(KERNELS:%=build/kernels/%/module/tierd.ko) build/kernels/6.1/no-folios/tierd.ko build/workload build/hostile build/tenant build/module-test build/probe build/kv-client build/latency build/meter.so build/tally.so build/turns.so
 
 clean:
 	rm -rf build {native,agent-rl,daemon,tests/bench}/target
@@ -141,10 +141,11 @@ build/tenant: $(wildcard tests/tenant/*)
 build/module-test: $(wildcard tests/module/*) tests/tenant/held_lock.c kernel-module/tierd_uapi.h
 build/probe: $(wildcard tests/probe/*) tests/lab/meter.h
 build/latency: tests/bench/latency.c
-build/meter.so build/turns.so: C_FLAGS += -shared -fPIC
+build/meter.so build/tally.so build/turns.so: C_FLAGS += -shared -fPIC
 build/meter.so: tests/lab/meter.c tests/lab/meter.h tests/lab/plugin.h
+build/tally.so: tests/lab/tally.c tests/lab/plugin.h
 build/turns.so: tests/lab/turns.c tests/lab/plugin.h
-build/workload build/hostile build/tenant build/module-test build/probe build/latency build/meter.so build/turns.so:
+build/workload build/hostile build/tenant build/module-test build/probe build/latency build/meter.so build/tally.so build/turns.so:
 	mkdir -p build && gcc $(C_FLAGS) -o $@ $(filter %.c,$^)
 
 build/kv-client: tests/bench/programs/kv_client.c tests/workload/patterns.c

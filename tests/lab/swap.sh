@@ -8,8 +8,8 @@ add_swap() {
 		swap_device=$(zramctl --find --size "$2")
 	else
 		load_module loop
-		truncate -s "$2" disk.img
-		swap_device=$(losetup --find --show disk.img)
+		truncate -s "$2" swap.img
+		swap_device=$(losetup --find --show swap.img)
 		[[ $1 != zswap ]] || echo Y >/sys/module/zswap/parameters/enabled
 	fi
 	mkswap -q "$swap_device"

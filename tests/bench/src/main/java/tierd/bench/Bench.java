@@ -19,13 +19,14 @@ import java.util.concurrent.Executors;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 
-/** Runs what is out of date, two at a time, and writes the manual's page of results. */
+/** Runs what is out of date, two at a time, and writes the manual's pages of results. */
 final class Bench {
   private final Checkout checkout;
   private final Results results;
   private final List<Job> jobs;
   private final String product;
   private final String lab;
+  private final String swapLab;
 
   Bench(Checkout checkout, List<Job> jobs) throws IOException {
     this.checkout = checkout;
@@ -33,6 +34,7 @@ final class Bench {
     results = new Results(checkout.path("tests/bench/results.jsonl"));
     product = checkout.productStamp();
     lab = checkout.labStamp();
+    swapLab = checkout.swapLabStamp();
   }
 
   public static void main(String[] arguments) {
@@ -51,8 +53,14 @@ final class Bench {
       Checkout checkout = new Checkout(Path.of(System.getProperty("tierd.project")));
       Pattern only = Pattern.compile(arguments.length > 1 ? arguments[1] : "");
       switch (arguments.length > 0 ? arguments[0] : "") {
-        case "run" -> new Bench(checkout, jobs).run(only);
-        case "publish" -> new Bench(checkout, jobs).publish();
+        case "run" -> {
+          jobs.addAll(SwapCase.all());
+          new Bench(checkout, jobs).run(only);
+        }
+        case "publish" -> {
+          new Bench(checkout, jobs).publish();
+          new Bench(checkout, SwapCase.all()).publishSwap();
+        }
         case "replay", "replay-sampled" ->
             System.out.print(
                 Exploration.of(
@@ -72,6 +80,7 @@ final class Bench {
 
   private String stampOf(Job job) {
     return (job.runsGuest() || job instanceof ReplayJob ? lab : "")
+        + (job instanceof SwapCase ? swapLab : "")
         + "/"
         + (job.runsTierd() ? product : "");
   }
@@ -168,14 +177,6 @@ final class Bench {
   }
 
   void publish() throws IOException {
-    StringBuilder page =
-        new StringBuilder(
-            "# Results\n\n"
-                + "`make bench` writes this page. [Benchmarks](benchmarks.md) gives each table its"
-                + " method and meaning.\n");
-    page.append("Every figure of tierd is of one build, from commit ")
-        .append(requireOneBuild().iterator().next())
-        .append(".\n");
     ProgramTables programs = new ProgramTables(results);
     Map<String, String> tables = new LinkedHashMap<>();
     tables.put("speed", programs.speeds());
@@ -186,6 +187,23 @@ final class Bench {
     tables.put("agreement", programs.agreement());
     tables.put("samples", programs.samples());
     tables.put("checks", programs.checks());
+    write("docs/results.md", "Results", tables);
+    Files.writeString(checkout.path("docs/speed.svg"), new SpeedPlot(programs).svg());
+  }
+
+  void publishSwap() throws IOException {
+    write("docs/results-swap.md", "Results with swap", new SwapTables(results).all());
+  }
+
+  /** Writes a page of the given tables, those of the suites, and a list of what is missing. */
+  private void write(String file, String title, Map<String, String> tables) throws IOException {
+    StringBuilder page =
+        new StringBuilder("# ")
+            .append(title)
+            .append("\n\n`make bench` writes this page. [Benchmarks](benchmarks.md) gives each table its method and meaning.\n")
+            .append("Every figure of tierd is of one build, from commit ")
+            .append(requireOneBuild().iterator().next())
+            .append(".\n");
     StringBuilder failures = new StringBuilder();
     List<String> notRun = new ArrayList<>();
     for (Job job : jobs) {
@@ -207,8 +225,7 @@ final class Bench {
     }
     tables.put("missing", failures.isEmpty() ? "Nothing.\n" : failures.toString());
     tables.forEach((name, table) -> page.append("\n## ").append(name).append("\n\n").append(table));
-    Files.writeString(checkout.path("docs/results.md"), page);
-    Files.writeString(checkout.path("docs/speed.svg"), new SpeedPlot(programs).svg());
-    System.out.println("bench: wrote docs/results.md");
+    Files.writeString(checkout.path(file), page);
+    System.out.println("bench: wrote " + file);
   }
 }

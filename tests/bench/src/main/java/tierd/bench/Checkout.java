@@ -25,6 +25,12 @@ record Checkout(Path root) {
           "tests/lab/topologies/bench",
           "tests/lab/turns.c",
           "tests/probe");
+  private static final List<String> SWAP_LAB =
+      List.of(
+          "tests/bench/swap-case.sh",
+          "tests/lab/swap.sh",
+          "tests/lab/tally.c",
+          "tests/lab/topologies/one-node");
 
   Path path(String name) {
     return root.resolve(name);
@@ -49,6 +55,10 @@ record Checkout(Path root) {
     return digest(LAB);
   }
 
+  String swapLabStamp() throws IOException {
+    return digest(SWAP_LAB);
+  }
+
   private String digest(List<String> names) throws IOException {
     CRC32 sum = new CRC32();
     for (String name : names) {
@@ -59,6 +69,28 @@ record Checkout(Path root) {
       }
     }
     return Text.format("%08x", sum.getValue());
+  }
+
+  /** Returns an empty directory for a run, but for a copy of the program's disk if it has one. */
+  Path freshDirectory(String run, String program) throws IOException {
+    Path out = path("build/bench/" + run.replace('/', '-'));
+    output(List.of("rm", "-rf", out.toString()));
+    Files.createDirectories(out);
+    Path disk = path("build/bench-data/" + program + ".img");
+    if (Files.exists(disk)) {
+      output(List.of("cp", "--sparse=always", disk.toString(), out + "/disk.img"));
+    }
+    return out;
+  }
+
+  /** The options are the guest's, with spaces between them. */
+  void runInGuest(String options, Path out, String script, List<String> arguments)
+      throws IOException {
+    List<String> command = new ArrayList<>(List.of(("tests/lab/guest " + options).split(" ", -1)));
+    command.addAll(List.of("--append", "pti=on nokaslr norandmaps", "--out", out.toString()));
+    command.addAll(List.of("--", "bash", path("tests/bench/" + script).toString()));
+    command.addAll(arguments);
+    output(command);
   }
 
   /** Runs a command in the project's directory. If it fails, so does this, with its last line. */

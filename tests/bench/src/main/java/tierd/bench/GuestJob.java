@@ -36,41 +36,18 @@ record GuestJob(Case run) implements Job {
 
   @Override
   public Result run(Checkout checkout) throws IOException {
-    Path out = checkout.path("build/bench/" + run.name().replace('/', '-'));
-    checkout.output(List.of("rm", "-rf", out.toString()));
-    Files.createDirectories(out);
-    Path disk = checkout.path("build/bench-data/" + run.program() + ".img");
-    if (Files.exists(disk)) {
-      checkout.output(List.of("cp", "--sparse=always", disk.toString(), out + "/disk.img"));
-    }
+    Path out = checkout.freshDirectory(name(), run.program());
     // The last repeat has both cores to fight for.
     List<Process> load = new ArrayList<>();
     for (int core = 0; core < 2 && run.repeat() == Case.REPEATS; core++) {
       load.add(new ProcessBuilder("sh", "-c", "while :; do :; done").start());
     }
     try {
-      checkout.output(
-          List.of(
-              "tests/lab/guest",
-              "--topology",
-              "bench",
-              "--clock",
-              "2",
-              "--meter",
-              "on",
-              "--append",
-              "pti=on nokaslr norandmaps",
-              "--timeout",
-              "3000",
-              "--out",
-              out.toString(),
-              "--",
-              "bash",
-              checkout.path("tests/bench/case.sh").toString(),
-              run.program(),
-              "" + run.ratio(),
-              run.contender(),
-              "" + Case.SECONDS));
+      checkout.runInGuest(
+          "--topology bench --clock 2 --meter on --timeout 3000",
+          out,
+          "case.sh",
+          List.of(run.program(), "" + run.ratio(), run.contender(), "" + Case.SECONDS));
     } finally {
       load.forEach(Process::destroy);
     }
