@@ -26,10 +26,10 @@ final class SwapFault {
     ProcessFiles self = new ProcessFiles(files, (int) ProcessHandle.current().pid());
     try (OwnBuffer buffer = new OwnBuffer((int) (PAGES * PAGE), false);
         PageAdvice advice = new PageAdvice(self.pid())) {
-      // Pages that are half random compress about as well as a program's memory.
+      // Unpacking takes its time by the number of repeats, and a heap has about one in each word.
       SplittableRandom random = new SplittableRandom(1);
       for (int at = 0; at < buffer.size(); at += Long.BYTES) {
-        buffer.bytes().putLong(at, at % 32 < 16 ? random.nextLong() : 0);
+        buffer.bytes().putLong(at, random.nextInt(1 << Short.SIZE));
       }
       advice.give(PageAdvice.PAGEOUT, buffer.start(), buffer.start() + buffer.size());
       long faults = self.majorFaults();

@@ -92,6 +92,26 @@ class SwapTest {
     assertThat(swappedMiB(seconds, 600)).isGreaterThan(300 * percent);
   }
 
+  /** Some pages of every unit keep coming back, which must not keep its other pages from going. */
+  @ParameterizedTest
+  @CsvSource({"0.2%, size=400MiB:chunk=4KiB:rate=2e4", "0.5%, size=1GiB:chunk=64KiB:rate=1e5"})
+  void aSavingOfScatteredPagesLasts(String target, String zipf) throws IOException {
+    List<Status.GroupStatus> seconds =
+        run(
+            "fast: 2GiB, swap: 4GiB",
+            "300s",
+            "swap: true, thp: off, swap-stall-target: "
+                + target
+                + ", workload: 'zipf:"
+                + zipf
+                + "'");
+    double allowed = seconds.get(0).reading("group_swap_stall_target_ratio");
+    assertThat(stalls(seconds).max().orElseThrow()).isLessThan(allowed);
+    assertThat(stalls(seconds.subList(100, 300)).average().orElseThrow())
+        .isGreaterThan(allowed / 3);
+    assertThat(swappedMiB(seconds, 300)).isGreaterThan(10);
+  }
+
   @Test
   void afterAShiftOntoSwappedMemoryTheStallsEndSoon() throws IOException {
     List<Status.GroupStatus> seconds =

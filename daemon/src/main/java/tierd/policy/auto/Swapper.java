@@ -17,7 +17,6 @@ import tierd.policy.PolicyContext;
 import tierd.policy.internal.Belief;
 import tierd.policy.internal.Cohort;
 import tierd.policy.internal.Estimate;
-import tierd.policy.internal.Rate;
 import tierd.policy.internal.SwapDesk;
 import tierd.policy.internal.Unit;
 
@@ -27,10 +26,11 @@ import tierd.policy.internal.Unit;
  *
  * <pre>λ × the time of a fault</pre>
  *
- * of its time. The coldest go first, by the upper end of their rate, until that and the measured
- * stalls make half of the target. A page must also have been watched for a while, since no rate
- * tells of a job that comes once a minute. Whenever the target is missed, that while doubles,
- * nothing is sent for as long, and units whose pages have begun to return are fetched whole.
+ * of its time. The coldest go first, by the most that audits allow their rate to be, until that and
+ * the measured stalls make half of the target. A unit must also have been watched for a while,
+ * since no rate tells of a job that comes once a minute, and a page must be expected to stay away
+ * as long. Whenever the target is missed, that while doubles, nothing is sent for as long, and
+ * units whose pages have begun to return are fetched whole.
  */
 final class Swapper {
   private static final double AIM = 0.5;
@@ -39,9 +39,6 @@ final class Swapper {
 
   /** Patience halves after so many times its length without a miss. */
   private static final int CALM = 20;
-
-  /** By its own windows, a page must be expected to stay away for so many times the patience. */
-  private static final double LEAST_STAY = 3;
 
   /** The shortest rest between two looks for its sake. A plan holds what can be sent in as long. */
   private static final long STEP = 4 * SECOND;
@@ -140,7 +137,7 @@ final class Swapper {
   }
 
   private boolean mayGo(Unit unit, long now) {
-    return unit.gainedAt() <= now - patience
+    return unit.renewedAt() <= now - patience
         && lookahead.forecast(unit) == 0
         && unit.sweepRate(now) == 0
         && desk.takes(unit.space, unit.start);
@@ -155,8 +152,8 @@ final class Swapper {
    * all of its small ones. But if it has had none, each of them is as idle as a base page would be.
    */
   private double faultsPerByte(int lot) {
-    Rate rate = belief.rateOf(lot);
-    return Math.max(rate.upper(), Cohort.isHuge(lot) ? Unit.PAGES * rate.mean() : 0) / PAGE;
+    double wholly = Cohort.isHuge(lot) ? Unit.PAGES * belief.rateOf(lot).mean() : 0;
+    return Math.max(belief.mostRateOf(lot), wholly) / PAGE;
   }
 
   /** Returns how much of each lot goes. */
@@ -165,19 +162,25 @@ final class Swapper {
         (AIM * desk.stallTarget() - desk.use().stallShare()) * SECOND / desk.use().faultNanos();
     long left = mostBytes;
     Map<Integer, Long> chosen = new HashMap<>();
-    for (int lot :
-        offered.keySet().stream()
+    Map<Integer, Double> costs = new HashMap<>();
+    offered.keySet().stream()
+        .filter(Cohort::isPlain)
+        .filter(lot -> Belief.believedVisits(lot) * patience < SECOND)
+        .forEach(lot -> costs.put(lot, faultsPerByte(lot)));
+    for (Map.Entry<Integer, Double> cost :
+        costs.entrySet().stream()
             .sorted(
-                Comparator.comparingDouble(this::faultsPerByte)
-                    .thenComparingDouble(Belief::believedVisits))
+                Map.Entry.<Integer, Double>comparingByValue()
+                    .thenComparingDouble(entry -> Belief.believedVisits(entry.getKey())))
             .toList()) {
-      if (Cohort.isPlain(lot) && Belief.believedVisits(lot) * LEAST_STAY * patience < SECOND) {
-        long fitting = (long) Math.max(0, Math.min((double) left, faults / faultsPerByte(lot)));
-        long bytes =
-            Math.min(offered.getOrDefault(lot, 0L), fitting)
-                & -(Cohort.isHuge(lot) ? HUGE_PAGE : PAGE);
+      int lot = cost.getKey();
+      long fitting = (long) Math.max(0, Math.min((double) left, faults / cost.getValue()));
+      long bytes =
+          Math.min(offered.getOrDefault(lot, 0L), fitting)
+              & -(Cohort.isHuge(lot) ? HUGE_PAGE : PAGE);
+      if (bytes > 0) {
         chosen.put(lot, bytes);
-        faults -= bytes * faultsPerByte(lot);
+        faults -= bytes * cost.getValue();
         left -= bytes;
       }
     }

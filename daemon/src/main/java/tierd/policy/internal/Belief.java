@@ -38,6 +38,9 @@ public final class Belief {
   /** A unit's own visits count for this much after each look. */
   private static final float KEPT = 0.8f;
 
+  /** A unit's past says little of it if more than one in so many of its pages are new. */
+  private static final int RENEWED = 4;
+
   private static final long UNVISITED = 120 * SECOND;
 
   final Calibration calibration = new Calibration();
@@ -143,7 +146,7 @@ public final class Belief {
     unit.compactIfAlike();
     count(unit);
     unit.gainedPages = (short) (unit.presentPages() - before);
-    unit.gainedAt = unit.gainedPages > 0 ? now : unit.gainedAt;
+    unit.renewedAt = RENEWED * unit.gainedPages > unit.presentPages() ? now : unit.renewedAt;
     unit.grewAt = groupGrew && unit.gainedPages > 0 ? now : unit.grewAt;
     if (unit.lotCount() > 0 && context.isBound(unit.space, unit.start, Cohort.tier(unit.lot(0)))) {
       unit.firstLot |= Cohort.STUCK;
@@ -259,6 +262,11 @@ public final class Belief {
   /** Returns the accesses a second to each 4 KiB of a lot. */
   public Rate rateOf(int lot) {
     return calibration.visits(Cohort.of(lot)).times(Cohort.kind(lot).accesses);
+  }
+
+  /** Returns the most that audits leave possible of the same. With no audit it is vast. */
+  public double mostRateOf(int lot) {
+    return calibration.mostVisits(Cohort.of(lot)) * Cohort.kind(lot).accesses;
   }
 
   /** Returns the same by the pages' own history, which reaches further back than an audit. */

@@ -73,6 +73,9 @@ final class Calibration {
 
     long triedAt;
     @Nullable Rate rate;
+
+    /** The upper end of the rate by its windows alone. It is set together with the rate. */
+    double auditedUpper;
   }
 
   private final Map<Integer, Trials> cohorts = new HashMap<>();
@@ -108,11 +111,31 @@ final class Calibration {
 
   /** Returns the visits a second to each page of a cohort. */
   Rate visits(int cohort) {
-    Trials trials = cohorts.computeIfAbsent(cohort, unseen -> new Trials());
+    return visits(cohort, cohorts.computeIfAbsent(cohort, unseen -> new Trials()));
+  }
+
+  private static Rate visits(int cohort, Trials trials) {
     if (trials.rate == null) {
       trials.rate = rateOf(trials, cohort);
     }
     return trials.rate;
+  }
+
+  /**
+   * Returns the most visits a second that audits leave possible, whatever the pages' own belief.
+   * Pages that stay unvisited keep passing into cohorts that no long window has tested yet. But
+   * they are no busier than any cohort that seems busier in every way, so they have its bound.
+   */
+  double mostVisits(int cohort) {
+    double mean = visits(cohort).mean();
+    double most = Double.POSITIVE_INFINITY;
+    for (Map.Entry<Integer, Trials> other : cohorts.entrySet()) {
+      if (Cohort.seemsNoBusier(cohort, other.getKey())) {
+        visits(other.getKey(), other.getValue());
+        most = Math.min(most, other.getValue().auditedUpper);
+      }
+    }
+    return Math.max(mean, most);
   }
 
   private static Rate rateOf(Trials trials, int cohort) {
@@ -143,6 +166,7 @@ final class Calibration {
     double bunching = Math.max(1, variance / (visits + Double.MIN_NORMAL));
     Rate counted = Rate.ofCount(visits / bunching, exposure / bunching + Double.MIN_NORMAL);
     lower = Math.max(lower, counted.lower());
+    trials.auditedUpper = Math.max(lower, counted.upper());
     boolean quiet = Cohort.level(cohort) == 0;
     double believed =
         quiet

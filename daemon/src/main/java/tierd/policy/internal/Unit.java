@@ -85,8 +85,8 @@ public final class Unit {
 
   short gainedPages;
 
-  /** The last look that found new pages in it. All of its pages have been watched since. */
-  long gainedAt;
+  /** The last look that found many of its pages new. */
+  long renewedAt;
 
   Unit(MemoryMap.Space space, long start) {
     this.space = space;
@@ -150,8 +150,8 @@ public final class Unit {
     return gainedPages;
   }
 
-  public long gainedAt() {
-    return gainedAt;
+  public long renewedAt() {
+    return renewedAt;
   }
 
   public int presentPages() {

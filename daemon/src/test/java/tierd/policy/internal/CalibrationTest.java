@@ -26,6 +26,20 @@ class CalibrationTest {
   }
 
   @Test
+  void anUntestedCohortHasTheBoundOfABusierOneAndNotItsOwnBelief() {
+    int faintest = Cohort.first(Cohort.Kind.BASE, Cohort.Trend.STEADY, 2);
+    Calibration calibration = new Calibration();
+    assertThat(calibration.mostVisits(faintest + 1)).isGreaterThan(1e9);
+    for (int unit = 0; unit < 100; unit++) {
+      calibration.add(COHORT, 10, 100, 18);
+      calibration.add(faintest, 10, 100, 0);
+    }
+    assertThat(calibration.visits(faintest + 1).upper()).isLessThan(0.001);
+    assertThat(calibration.mostVisits(faintest + 1)).isBetween(0.02, 0.022);
+    assertThat(calibration.mostVisits(faintest)).isLessThan(0.0001);
+  }
+
+  @Test
   void visitsThatAllFallIntoOneUnitProveNothing() {
     Calibration spread = new Calibration();
     Calibration bunched = new Calibration();
