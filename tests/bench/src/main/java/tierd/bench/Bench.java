@@ -200,7 +200,10 @@ final class Bench {
     StringBuilder page =
         new StringBuilder("# ")
             .append(title)
-            .append("\n\n`make bench` writes this page. [Benchmarks](benchmarks.md) gives each table its method and meaning.\n")
+            .append(
+                "\n\n"
+                    + "`make bench` writes this page. [Benchmarks](benchmarks.md) gives each table"
+                    + " its method and meaning.\n")
             .append("Every figure of tierd is of one build, from commit ")
             .append(requireOneBuild().iterator().next())
             .append(".\n");

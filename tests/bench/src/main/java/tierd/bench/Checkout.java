@@ -87,7 +87,7 @@ record Checkout(Path root) {
   void runInGuest(String options, Path out, String script, List<String> arguments)
       throws IOException {
     List<String> command = new ArrayList<>(List.of(("tests/lab/guest " + options).split(" ", -1)));
-    command.addAll(List.of("--append", "pti=on nokaslr norandmaps", "--out", out.toString()));
+    command.addAll(List.of("--append", "nokaslr norandmaps", "--out", out.toString()));
     command.addAll(List.of("--", "bash", path("tests/bench/" + script).toString()));
     command.addAll(arguments);
     output(command);

@@ -35,7 +35,7 @@ record GuestFiles(Path directory) {
   }
 
   /** Returns the last word of each line that starts with a key. */
-  double[] values(String name, String key) throws IOException {
+  private double[] values(String name, String key) throws IOException {
     Path file = directory.resolve(name);
     return (Files.exists(file) ? Files.readAllLines(file) : List.<String>of())
         .stream()

@@ -44,7 +44,7 @@ record GuestJob(Case run) implements Job {
     }
     try {
       checkout.runInGuest(
-          "--topology bench --clock 2 --meter on --timeout 3000",
+          "--topology bench --clock 2 --meter on --timeout 3000 --append pti=on",
           out,
           "case.sh",
           List.of(run.program(), "" + run.ratio(), run.contender(), "" + Case.SECONDS));

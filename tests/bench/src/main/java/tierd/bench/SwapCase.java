@@ -11,24 +11,29 @@ import tierd.text.Json;
 
 /** One run of a program beside swap, in a guest with one node. It has a stage for each setting. */
 record SwapCase(String program, String store, String contender, int repeat) implements Job {
-  static final List<String> PROGRAMS = List.of("redis", "postgresql", "duckdb", "java", "liblinear");
+  static final List<String> PROGRAMS =
+      List.of("redis", "postgresql", "duckdb", "java", "liblinear");
   static final List<String> STORES = List.of("zram", "zswap");
   static final List<String> RIVALS = List.of("senpai", "damon");
   static final int REPEATS = 3;
 
   /**
    * A rival's boldest setting is first, so that it has found the idle memory when its gentlest is
-   * judged, which is the one that it ships with. Senpai's are the percentage that it takes in a step
-   * and the pressure that it allows in millionths; DAMON's are seconds of idleness.
+   * judged, which is the one that it ships with. Senpai's are the percentage that it takes in a
+   * step and the pressure that it allows in millionths; DAMON's are seconds of idleness.
    */
   static final Map<String, List<String>> SETTINGS =
       Map.of(
-          "senpai", List.of("10,20000", "3,5000", "1,1000"),
-          "damon", List.of("5", "20", "120"),
-          Case.AUTO, List.of("0.5%", "0.5%", "2%"),
-          Case.NONE, List.of("-", "-", "-"));
+          "senpai",
+          List.of("10,20000", "3,5000", "1,1000"),
+          "damon",
+          List.of("5", "20", "120"),
+          Case.AUTO,
+          List.of("0.5%", "0.5%", "2%"),
+          Case.NONE,
+          List.of("-", "-", "-"));
 
-  static final int STAGES = 3;
+  private static final int STAGES = 3;
 
   /** It uses all of its memory. */
   static final SwapCase BUSY = new SwapCase("pagerank", STORES.get(0), Case.AUTO, 1);
@@ -36,7 +41,6 @@ record SwapCase(String program, String store, String contender, int repeat) impl
   static final String PACE = "nanosPerWork";
   static final String SAVED = "savedBytes";
   static final String P99 = "p99Ms";
-  static final String STALL = "stallShare";
 
   private static final int STAGE_SECONDS = 40;
 
@@ -77,7 +81,7 @@ record SwapCase(String program, String store, String contender, int repeat) impl
 
   /** Every case is run once before any is repeated. */
   static List<Job> all() {
-    List<Job> all = new ArrayList<>(List.of(BUSY.baseline(), BUSY));
+    List<Job> all = new ArrayList<>();
     for (int repeat = 1; repeat <= REPEATS; repeat++) {
       for (String store : STORES) {
         for (String program : PROGRAMS) {
@@ -87,6 +91,7 @@ record SwapCase(String program, String store, String contender, int repeat) impl
         }
       }
     }
+    all.addAll(List.of(BUSY.baseline(), BUSY));
     return all.stream().distinct().toList();
   }
 
@@ -116,7 +121,8 @@ record SwapCase(String program, String store, String contender, int repeat) impl
   @Override
   public Result run(Checkout checkout) throws IOException {
     Path out = checkout.freshDirectory(name(), program);
-    List<String> arguments = new ArrayList<>(List.of(program, store, contender, "" + STAGE_SECONDS));
+    List<String> arguments =
+        new ArrayList<>(List.of(program, store, contender, "" + STAGE_SECONDS));
     arguments.addAll(SETTINGS.getOrDefault(contender, List.of()));
     checkout.runInGuest(
         "--topology one-node --meter tally --timeout 900 --clock " + CLOCK_NANOS,
@@ -127,11 +133,7 @@ record SwapCase(String program, String store, String contender, int repeat) impl
     for (String line : Files.readAllLines(out.resolve("readings"))) {
       readings.add(Json.read(line, Reading.class));
     }
-    Map<String, Double> figures = figuresOf(readings);
-    for (double stall : new GuestFiles(out).values("metrics", "tierd_group_swap_stall_ratio{")) {
-      figures.put(STALL, stall);
-    }
-    return new Result(name(), "", "", "", null, figures, "");
+    return new Result(name(), "", "", "", null, figuresOf(readings), "");
   }
 
   /** The first reading is from before the first stage. A figure's name ends in its stage. */

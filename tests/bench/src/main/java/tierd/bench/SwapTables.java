@@ -2,29 +2,38 @@ package tierd.bench;
 
 import static tierd.host.Units.MIB;
 
-import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.DoubleFunction;
 import java.util.function.ToDoubleFunction;
-import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/**
- * Sets tierd's saving by swap beside its rivals'. tierd is judged by its last stage, and a rival by
- * the stage that saved most within the allowed loss. Each figure is the median of the repeats.
- */
+/** Sets tierd's saving by swap beside its rivals'. Each figure is the median of the repeats. */
 final class SwapTables {
   private static final double MOST_LOSS = 0.02;
 
   /** A saving counts as at least this share of the program, so that a ratio of two is finite. */
   private static final double LEAST_SAVING = 0.01;
 
-  private static final int LAST = SwapCase.STAGES - 1;
-  private static final List<String> CONTENDERS =
-      Stream.concat(SwapCase.RIVALS.stream(), Stream.of(Case.AUTO)).toList();
+  /**
+   * A contender, judged by whichever of some stages saved most within the allowed loss, or else by
+   * the first that is listed.
+   */
+  record Column(String heading, String contender, List<Integer> stages) {}
+
+  static final Column DEFAULT = new Column("auto", Case.AUTO, List.of(1));
+  private static final List<Column> TIERD =
+      List.of(DEFAULT, new Column("auto at 2%", Case.AUTO, List.of(2)));
+  private static final List<Column> RIVALS =
+      SwapCase.RIVALS.stream().map(name -> new Column(name, name, List.of(2, 1, 0))).toList();
+  private static final List<Column> COLUMNS =
+      Stream.concat(RIVALS.stream(), TIERD.stream()).toList();
+  private static final List<String> HEADINGS = COLUMNS.stream().map(Column::heading).toList();
+
+  private record Stage(SwapCase run, int number) {}
 
   private final Results results;
 
@@ -35,7 +44,8 @@ final class SwapTables {
   Map<String, String> all() {
     Map<String, String> tables = new LinkedHashMap<>();
     tables.put("saving", savings());
-    tables.put("harm", harm());
+    tables.put("loss", losses());
+    tables.put("latency", latencies());
     return tables;
   }
 
@@ -44,107 +54,129 @@ final class SwapTables {
     return result == null ? Double.NaN : result.figure(key);
   }
 
-  /** Returns the share of its throughput that the program lost in a stage. */
-  double loss(SwapCase run, int stage) {
-    return 1 - figure(run.baseline(), SwapCase.PACE + stage) / figure(run, SwapCase.PACE + stage);
+  private double figure(Stage stage, String key) {
+    return figure(stage.run, key + stage.number);
   }
 
-  private double allowedSaving(SwapCase run, int stage) {
-    return loss(run, stage) > MOST_LOSS ? 0 : figure(run, SwapCase.SAVED + stage);
+  private double size(SwapCase setting) {
+    return figure(setting.baseline(), Result.BYTES);
   }
 
-  /** If no stage is within the allowed loss, it is the gentlest. */
-  private int judgedStage(SwapCase run) {
-    return run.runsTierd()
-        ? LAST
-        : Stream.iterate(LAST, stage -> stage >= 0, stage -> stage - 1)
-            .max(Comparator.comparingDouble(stage -> Math.max(0, allowedSaving(run, stage))))
-            .orElseThrow();
+  /** Returns the share of its throughput that the program lost. */
+  private double loss(Stage stage) {
+    return 1
+        - figure(new Stage(stage.run.baseline(), stage.number), SwapCase.PACE)
+            / figure(stage, SwapCase.PACE);
   }
 
-  private static DoubleStream repeats(SwapCase run, ToDoubleFunction<SwapCase> figure) {
+  private double saving(Stage stage) {
+    return loss(stage) > MOST_LOSS ? 0 : Math.max(0, figure(stage, SwapCase.SAVED));
+  }
+
+  /** Returns the figure of each repeat, in order. A missing one is NaN, and last. */
+  private double[] repeats(SwapCase setting, Column column, ToDoubleFunction<Stage> figure) {
     return IntStream.rangeClosed(1, SwapCase.REPEATS)
-        .mapToObj(repeat -> new SwapCase(run.program(), run.store(), run.contender(), repeat))
-        .mapToDouble(figure);
+        .mapToObj(
+            repeat -> new SwapCase(setting.program(), setting.store(), column.contender, repeat))
+        .map(
+            run ->
+                column.stages.stream()
+                    .map(number -> new Stage(run, number))
+                    .max(Comparator.comparingDouble(this::saving))
+                    .orElseThrow())
+        .mapToDouble(figure)
+        .sorted()
+        .toArray();
   }
 
-  /** Returns NaN unless every repeat has the figure. */
-  private static double median(SwapCase run, ToDoubleFunction<SwapCase> figure) {
-    double[] sorted = repeats(run, figure).sorted().toArray();
+  private static double median(double[] sorted) {
     return Double.isNaN(sorted[sorted.length - 1]) ? Double.NaN : sorted[sorted.length / 2];
   }
 
-  private double saving(SwapCase run) {
-    return Math.max(0, allowedSaving(run, judgedStage(run)));
-  }
-
-  double savingAgainstBestRival(SwapCase auto) {
-    double least = LEAST_SAVING * figure(auto.baseline(), Result.BYTES);
-    return Math.max(least, median(auto, this::saving))
-        / SwapCase.RIVALS.stream()
-            .mapToDouble(rival -> median(auto.under(rival), this::saving))
-            .reduce(least, Math::max);
-  }
-
-  private static List<SwapCase> settings(String store) {
-    return SwapCase.PROGRAMS.stream()
-        .map(program -> new SwapCase(program, store, Case.AUTO, 1))
+  private List<String> cells(
+      SwapCase setting, ToDoubleFunction<Stage> figure, DoubleFunction<String> format) {
+    return COLUMNS.stream()
+        .map(column -> repeats(setting, column, figure))
+        .map(
+            sorted ->
+                format.apply(median(sorted))
+                    + " ("
+                    + format.apply(sorted[0])
+                    + " to "
+                    + format.apply(sorted[sorted.length - 1])
+                    + ")")
         .toList();
   }
 
-  private String savingWithRange(SwapCase run) {
-    double[] sorted = repeats(run, this::saving).sorted().toArray();
-    return Markdown.number(median(run, this::saving) / MIB, 0)
-        + " ("
-        + Markdown.number(sorted[0] / MIB, 0)
-        + "–"
-        + Markdown.number(sorted[sorted.length - 1] / MIB, 0)
-        + ")";
+  double savingAgainstBestRival(SwapCase setting, Column column) {
+    double least = LEAST_SAVING * size(setting);
+    return Math.max(least, median(repeats(setting, column, this::saving)))
+        / RIVALS.stream()
+            .mapToDouble(rival -> median(repeats(setting, rival, this::saving)))
+            .reduce(least, Math::max);
+  }
+
+  private static List<SwapCase> settings() {
+    return SwapCase.STORES.stream()
+        .flatMap(
+            store ->
+                SwapCase.PROGRAMS.stream()
+                    .map(program -> new SwapCase(program, store, Case.AUTO, 1)))
+        .toList();
+  }
+
+  private static String title(SwapCase setting) {
+    return setting.program() + ", " + setting.store();
+  }
+
+  private List<String> ratios(List<SwapCase> settings) {
+    return TIERD.stream()
+        .map(
+            column ->
+                Markdown.geometricMean(
+                    settings.stream().mapToDouble(each -> savingAgainstBestRival(each, column))))
+        .map(ratio -> Markdown.number(ratio, 2))
+        .toList();
   }
 
   private String savings() {
-    Markdown table = new Markdown("MiB", "size", CONTENDERS, "auto ÷ best rival");
-    for (String store : SwapCase.STORES) {
-      for (SwapCase auto : settings(store)) {
-        table.row(
-            auto.program() + ", " + store,
-            Markdown.number(figure(auto.baseline(), Result.BYTES) / MIB, 0),
-            CONTENDERS.stream().map(name -> savingWithRange(auto.under(name))).toList(),
-            Markdown.number(savingAgainstBestRival(auto), 2));
-      }
+    Markdown table =
+        new Markdown(
+            "MiB",
+            "size",
+            HEADINGS,
+            TIERD.stream().map(column -> column.heading + " ÷ best rival").toList());
+    for (SwapCase setting : settings()) {
       table.row(
-          "**geometric mean, " + store + "**",
-          "",
-          CONTENDERS.stream().map(name -> "").toList(),
-          Markdown.number(
-              Markdown.geometricMean(
-                  settings(store).stream().mapToDouble(this::savingAgainstBestRival)),
-              2));
+          title(setting),
+          Markdown.number(size(setting) / MIB, 0),
+          cells(setting, this::saving, bytes -> Markdown.number(bytes / MIB, 0)),
+          ratios(List.of(setting)));
     }
+    table.row("geometric mean", "", HEADINGS.stream().map(each -> "").toList(), ratios(settings()));
     return table.toString();
   }
 
-  private String harmTo(SwapCase run) {
-    double p99 = median(run, each -> figure(each, SwapCase.P99 + judgedStage(each)));
-    return Markdown.percent(median(run, each -> loss(each, judgedStage(each))))
-        + (Double.isNaN(p99) ? "" : ", " + Markdown.number(p99, 1) + " ms");
+  private String losses() {
+    Markdown table = new Markdown("throughput lost", HEADINGS);
+    settings().forEach(each -> table.row(title(each), cells(each, this::loss, Markdown::percent)));
+    return table
+        + "\n`pagerank` uses all of its memory. In one run it loses "
+        + Markdown.percent(loss(new Stage(SwapCase.BUSY, DEFAULT.stages.get(0))))
+        + " under `auto`.\n";
   }
 
-  private String harm() {
-    Markdown table = new Markdown("throughput lost", CONTENDERS, "auto's stalls, worst run");
-    List<SwapCase> settings = new ArrayList<>();
-    SwapCase.STORES.forEach(store -> settings.addAll(settings(store)));
-    for (SwapCase auto : settings) {
-      table.row(
-          auto.program() + ", " + auto.store(),
-          CONTENDERS.stream().map(name -> harmTo(auto.under(name))).toList(),
-          Markdown.percent(repeats(auto, run -> figure(run, SwapCase.STALL)).max().orElseThrow()));
+  private String latencies() {
+    Markdown table = new Markdown("99th percentile, ms", "no swapping", HEADINGS);
+    for (SwapCase setting : settings()) {
+      double plain = figure(new Stage(setting.baseline(), DEFAULT.stages.get(0)), SwapCase.P99);
+      if (!Double.isNaN(plain)) {
+        table.row(
+            title(setting),
+            Markdown.number(plain, 1),
+            cells(setting, stage -> figure(stage, SwapCase.P99), ms -> Markdown.number(ms, 1)));
+      }
     }
-    return table
-        + "\nWith nothing swapped, Redis's 99th percentile is "
-        + Markdown.number(figure(settings.get(0).baseline(), SwapCase.P99 + LAST), 1)
-        + " ms. `pagerank` uses all of its memory, and under `auto` it loses "
-        + Markdown.percent(loss(SwapCase.BUSY, LAST))
-        + " in one run.\n";
+    return table.toString();
   }
 }

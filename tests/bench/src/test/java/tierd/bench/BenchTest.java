@@ -43,7 +43,8 @@ class BenchTest {
                 + " build/kernels/6.12/release docs tests/bench/case.sh tests/bench/contenders.sh"
                 + " tests/bench/programs tests/lab/meter.c tests/lab/turns.c"
                 + " tests/bench/swap-case.sh tests/lab/swap.sh tests/lab/tally.c"
-                + " tests/lab/topologies/one-node tests/lab/topologies/bench tests/probe && git init -q"));
+                + " tests/lab/topologies/one-node tests/lab/topologies/bench tests/probe && git"
+                + " init -q"));
     change(checkout);
     return checkout;
   }
