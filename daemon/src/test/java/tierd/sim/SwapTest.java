@@ -94,16 +94,19 @@ class SwapTest {
 
   /** Some pages of every unit keep coming back, which must not keep its other pages from going. */
   @ParameterizedTest
-  @CsvSource({"0.2%, size=400MiB:chunk=4KiB:rate=2e4", "0.5%, size=1GiB:chunk=64KiB:rate=1e5"})
-  void aSavingOfScatteredPagesLasts(String target, String zipf) throws IOException {
+  @CsvSource({
+    "0.2%, zipf:size=400MiB:chunk=4KiB:rate=2e4",
+    "0.5%, hot:size=512MiB:hot=64MiB:hot-share=0.999:rate=2e6"
+  })
+  void aSavingOfScatteredPagesLasts(String target, String workload) throws IOException {
     List<Status.GroupStatus> seconds =
         run(
             "fast: 2GiB, swap: 4GiB",
             "300s",
             "swap: true, thp: off, swap-stall-target: "
                 + target
-                + ", workload: 'zipf:"
-                + zipf
+                + ", workload: '"
+                + workload
                 + "'");
     double allowed = seconds.get(0).reading("group_swap_stall_target_ratio");
     assertThat(stalls(seconds).max().orElseThrow()).isLessThan(allowed);

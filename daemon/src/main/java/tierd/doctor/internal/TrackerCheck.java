@@ -100,8 +100,8 @@ public final class TrackerCheck {
   }
 
   /**
-   * The second worst round counts. A switch of tasks in the middle of one hides a missing flush,
-   * and while Java starts that happens in most.
+   * The second worst round counts. Anything else that empties the TLB, such as a switch of tasks,
+   * hides a missing flush, and while Java starts most rounds show none.
    */
   private static Seen afterReads(AddressSpace pages, OwnBuffer buffer, boolean neverFlushes)
       throws IOException {

@@ -279,7 +279,7 @@ public final class AutoPolicy implements Policy {
                 // Memory that has just been loaded is busy all over, for a moment.
                 .filter(
                     unit ->
-                        !planner.moves(unit) && (observer.looks() == 1 || unit.renewedAt() < now))
+                        !planner.moves(unit) && (observer.looks() == 1 || unit.gainedPages() <= 0))
                 .toList(),
             observer.estimate(),
             observer.fittingBytes(),

@@ -28,9 +28,9 @@ import tierd.policy.internal.Unit;
  *
  * of its time. The coldest go first, by the most that audits allow their rate to be, until that and
  * the measured stalls make half of the target. A unit must also have been watched for a while,
- * since no rate tells of a job that comes once a minute, and a page must be expected to stay away
- * as long. Whenever the target is missed, that while doubles, nothing is sent for as long, and
- * units whose pages have begun to return are fetched whole.
+ * since no rate tells of a job that comes once a minute. Whenever the target is missed, that while
+ * doubles, nothing is sent for as long, and units whose pages have begun to return are fetched
+ * whole.
  */
 final class Swapper {
   private static final double AIM = 0.5;
@@ -39,6 +39,9 @@ final class Swapper {
 
   /** Patience halves after so many times its length without a miss. */
   private static final int CALM = 20;
+
+  /** By its own windows, a page must be expected to stay away for so many times the patience. */
+  private static final double LEAST_STAY = 3;
 
   /** The shortest rest between two looks for its sake. A plan holds what can be sent in as long. */
   private static final long STEP = 4 * SECOND;
@@ -165,7 +168,7 @@ final class Swapper {
     Map<Integer, Double> costs = new HashMap<>();
     offered.keySet().stream()
         .filter(Cohort::isPlain)
-        .filter(lot -> Belief.believedVisits(lot) * patience < SECOND)
+        .filter(lot -> Belief.believedVisits(lot) * LEAST_STAY * patience < SECOND)
         .forEach(lot -> costs.put(lot, faultsPerByte(lot)));
     for (Map.Entry<Integer, Double> cost :
         costs.entrySet().stream()

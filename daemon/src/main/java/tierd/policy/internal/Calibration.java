@@ -1,5 +1,6 @@
 package tierd.policy.internal;
 
+import static java.util.Objects.requireNonNull;
 import static tierd.host.Units.SECOND;
 
 import java.util.HashMap;
@@ -111,10 +112,7 @@ final class Calibration {
 
   /** Returns the visits a second to each page of a cohort. */
   Rate visits(int cohort) {
-    return visits(cohort, cohorts.computeIfAbsent(cohort, unseen -> new Trials()));
-  }
-
-  private static Rate visits(int cohort, Trials trials) {
+    Trials trials = cohorts.computeIfAbsent(cohort, unseen -> new Trials());
     if (trials.rate == null) {
       trials.rate = rateOf(trials, cohort);
     }
@@ -122,20 +120,11 @@ final class Calibration {
   }
 
   /**
-   * Returns the most visits a second that audits leave possible, whatever the pages' own belief.
-   * Pages that stay unvisited keep passing into cohorts that no long window has tested yet. But
-   * they are no busier than any cohort that seems busier in every way, so they have its bound.
+   * Returns the most visits a second that audits leave possible. The pages' own belief does not
+   * lower it, since one long silence makes a page seem several times idler than it is.
    */
   double mostVisits(int cohort) {
-    double mean = visits(cohort).mean();
-    double most = Double.POSITIVE_INFINITY;
-    for (Map.Entry<Integer, Trials> other : cohorts.entrySet()) {
-      if (Cohort.seemsNoBusier(cohort, other.getKey())) {
-        visits(other.getKey(), other.getValue());
-        most = Math.min(most, other.getValue().auditedUpper);
-      }
-    }
-    return Math.max(mean, most);
+    return Math.max(visits(cohort).mean(), requireNonNull(cohorts.get(cohort)).auditedUpper);
   }
 
   private static Rate rateOf(Trials trials, int cohort) {
@@ -166,7 +155,7 @@ final class Calibration {
     double bunching = Math.max(1, variance / (visits + Double.MIN_NORMAL));
     Rate counted = Rate.ofCount(visits / bunching, exposure / bunching + Double.MIN_NORMAL);
     lower = Math.max(lower, counted.lower());
-    trials.auditedUpper = Math.max(lower, counted.upper());
+    trials.auditedUpper = counted.upper();
     boolean quiet = Cohort.level(cohort) == 0;
     double believed =
         quiet

@@ -64,12 +64,6 @@ public final class Cohort {
     return lot & (level(lot) == 0 ? 3 << KIND_SHIFT : (1 << TIER_SHIFT) - 1);
   }
 
-  static boolean seemsNoBusier(int cohort, int other) {
-    return kind(cohort) == kind(other)
-        && level(cohort) <= level(other)
-        && band(cohort) <= band(other);
-  }
-
   static Kind kind(int lot) {
     return Kind.ALL[lot >> KIND_SHIFT & 3];
   }

@@ -26,17 +26,16 @@ class CalibrationTest {
   }
 
   @Test
-  void anUntestedCohortHasTheBoundOfABusierOneAndNotItsOwnBelief() {
-    int faintest = Cohort.first(Cohort.Kind.BASE, Cohort.Trend.STEADY, 2);
+  void theMostVisitsComeFromTheCohortsOwnAuditsAndNotFromItsBelief() {
+    int faint = Cohort.first(Cohort.Kind.BASE, Cohort.Trend.STEADY, 2);
     Calibration calibration = new Calibration();
-    assertThat(calibration.mostVisits(faintest + 1)).isGreaterThan(1e9);
-    for (int unit = 0; unit < 100; unit++) {
-      calibration.add(COHORT, 10, 100, 18);
-      calibration.add(faintest, 10, 100, 0);
-    }
-    assertThat(calibration.visits(faintest + 1).upper()).isLessThan(0.001);
-    assertThat(calibration.mostVisits(faintest + 1)).isBetween(0.02, 0.022);
-    assertThat(calibration.mostVisits(faintest)).isLessThan(0.0001);
+    calibration.add(COHORT, 100, 500, 0);
+    assertThat(calibration.mostVisits(faint)).isGreaterThan(1e9);
+    calibration.add(faint, 0.1, 500, 0);
+    assertThat(calibration.visits(faint).upper()).isLessThan(0.001);
+    assertThat(calibration.mostVisits(faint)).isBetween(0.05, 0.06);
+    calibration.add(faint, 100, 500, 0);
+    assertThat(calibration.mostVisits(faint)).isLessThan(0.0001);
   }
 
   @Test
