@@ -14,13 +14,14 @@ apps=$(cgroup_dir apps)
 damon=/sys/module/damon_reclaim/parameters
 readings_a_stage=5
 
-# Only the program may swap, so the host's figures are its own. Nothing is written to zswap's disk.
+# The harness may not swap, so the host's figures are the program's. tierd may, since it times a fault on pages of its own.
+# Nothing is written to zswap's disk.
 step_aside() {
 	local name pid
 	for name in apps harness tierd; do
 		mkdir "$(cgroup_dir $name)"
-		[[ $name == apps ]] || echo 0 >"$(cgroup_dir $name)/memory.swap.max"
 	done
+	echo 0 >"$(cgroup_dir harness)/memory.swap.max"
 	echo 0 >"$apps/memory.zswap.writeback"
 	echo +memory >"$apps/cgroup.subtree_control"
 	echo $$ >"$(cgroup_dir harness)/cgroup.procs"
