@@ -27,8 +27,12 @@ final class Inventory {
 
   private final int[] tiersByNode;
 
+  /** With one tier, there is nothing that a binding keeps a page from. */
+  private final boolean hasSeveralTiers;
+
   Inventory(Iterable<MemoryObject> objects, Ladder ladder) {
     tiersByNode = ladder.tiersByNode();
+    hasSeveralTiers = ladder.size() > 1;
     heldByNode = new long[tiersByNode.length];
     pinnedByNode = new long[tiersByNode.length];
     pooledByNode = new long[tiersByNode.length];
@@ -49,7 +53,7 @@ final class Inventory {
       }
       MemoryMap.Area area = new MemoryMap.Area(object.space, mapping.start(), mapping.end());
       areas.add(area);
-      boolean pinned = isPinned(object, mapping);
+      boolean pinned = hasSeveralTiers && isPinned(object, mapping);
       if (!pinned) {
         movableAreas.add(area);
       }
@@ -63,7 +67,7 @@ final class Inventory {
             && count.start() >= pinnedUpTo
             && count.countedAt() != MemoryLayout.JUST_NOW) {
           pinnedUpTo = count.end();
-          interleavedBytes += mapping.interleaved() ? count.residentBytes() : 0;
+          interleavedBytes += pinned && mapping.interleaved() ? count.residentBytes() : 0;
           boundBytes += pinned && isBound(mapping) ? count.residentBytes() : 0;
           for (int node = 0; node < Math.min(count.bytes().length, pinnedByNode.length); node++) {
             pinnedByNode[node] += count.bytes()[node];

@@ -154,6 +154,19 @@ class SwapTest {
   }
 
   @Test
+  void withOneTierASlowAccessTargetIsMetAndRaisesNoAlert() throws IOException {
+    Status.GroupStatus last =
+        run(
+                "fast: 2GiB, swap: 4GiB",
+                "60s",
+                "swap: true, slow-access-target: 2%,"
+                    + " workload: 'hot:size=256MiB:hot=16MiB:hot-share=1'")
+            .get(59);
+    assertThat(last.notes()).noneMatch(note -> note.contains("slow-access-target"));
+    assertThat(last.reading("group_target_applied")).isEqualTo(1);
+  }
+
+  @Test
   void badSettingsAreRefused() throws IOException {
     Cli.run(
             "simulate",
