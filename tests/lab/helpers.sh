@@ -127,12 +127,17 @@ is_healthy() {
 	http /healthz >/dev/null
 }
 
+is_ready() {
+	kill -0 "$tierd_pid" || fail "tierd ended as it started"
+	http /readyz >/dev/null
+}
+
 # start_tierd OPTIONS...: under $wrapper.
 start_tierd() {
 	# shellcheck disable=SC2086 # The wrapper is a command line.
 	${wrapper:-} tierd run "$@" 2>>tierd.log &
 	tierd_pid=$!
-	wait_for 300 http /readyz >/dev/null || fail "tierd did not become ready"
+	wait_for 300 is_ready || fail "tierd did not become ready"
 }
 
 stop_tierd() {
