@@ -11,10 +11,8 @@ source "$PROJECT/tests/lab/packages.sh"
 insmod "$TIERD_MODULE"
 add_swap zram 1G
 dpkg -i "$packages"/tierd_*.deb >/dev/null
-restart_with ''
-systemd-run --unit redis-lab -p User=nobody redis-server --bind 127.0.0.1 --port 7000 --save '' --enable-debug-command yes
-wait_for 30 redis-cli -p 7000 debug populate 12000 key 16000
-workload_pids[redis]=$(systemctl show -P MainPID redis-lab)
+restart_with
+start_redis 12000
 digest=$(redis-cli -p 7000 debug digest-value key:{11000..11500})
 "$PROJECT/build/kv-client" redis 7000 500 16000 4 1 >redis.json &
 

@@ -16,9 +16,7 @@ is_built_for() {
 }
 
 check "release 0.1.0 installs" dpkg -i "$PROJECT"/build/released/tierd_0.1.0_amd64.deb
-systemd-run --unit redis-lab -p User=nobody redis-server --bind 127.0.0.1 --port 7000 --save '' --enable-debug-command yes
-wait_for 30 redis-cli -p 7000 debug populate 10000 key 16000
-workload_pids[redis]=$(systemctl show -P MainPID redis-lab)
+start_redis 10000
 digest=$(redis-cli -p 7000 debug digest-value key:{1..500})
 printf 'name: redis\ncgroup: /system.slice/redis*.service\npolicy: idt\nfast-limit: 32MiB\n' >/etc/tierd/conf.d/redis.yaml
 echo 'cpu-budget: 20%' >>/etc/tierd/tierd.yaml

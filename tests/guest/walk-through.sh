@@ -18,8 +18,7 @@ follow() {
 
 insmod "$TIERD_MODULE"
 dpkg -i "$packages"/tierd_*.deb >/dev/null
-systemd-run --unit redis-lab -p User=nobody redis-server --bind 127.0.0.1 --port 7000 --save '' --enable-debug-command yes
-wait_for 30 redis-cli -p 7000 debug populate 12000 key 16000
+start_redis 12000
 "$PROJECT/build/kv-client" redis 7000 500 16000 4 1 >redis.json &
 follow 1
 follow 2

@@ -27,6 +27,16 @@ tracks() {
 	systemctl stop "app-$1"
 }
 
+# start_redis KEYS: as a service on port 7000, with values of 16 kB.
+start_redis() {
+	systemd-run --unit redis-lab -p User=nobody redis-server --bind 127.0.0.1 --port 7000 --save '' --enable-debug-command yes
+	wait_for 30 redis-cli -p 7000 debug populate "$1" key 16000
+	# shellcheck disable=SC2034,SC2154 # The array is that of helpers.sh.
+	workload_pids[redis]=$(systemctl show -P MainPID redis-lab)
+}
+
+# restart_with [LINE...]: of the config.
+# shellcheck disable=SC2120 # The lines are optional.
 restart_with() {
 	printf '%s\n' 'cpu-budget: 20%' "$@" >/etc/tierd/tierd.yaml
 	systemctl restart tierd
