@@ -1,6 +1,5 @@
 package tierd.engine;
 
-import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -263,18 +262,7 @@ final class Group implements PolicyContext, GroupFacts.Source, AutoCloseable {
   public boolean isBound(MemoryMap.Space space, long address, int tier) {
     MemoryObject object = object(space);
     Mapping mapping = object == null ? null : object.firstMappingEndingAfter(address);
-    // With one tier, there is nothing that a binding keeps a page from.
-    if (object == null || mapping == null || account.count() < 2) {
-      return false;
-    }
-    BitSet allowed = object.allowedNodes;
-    for (int node = allowed.nextSetBit(0); node >= 0; node = allowed.nextSetBit(node + 1)) {
-      int other = account.tierOfNode(node);
-      if (other >= 0 && other != tier && mapping.allows(node)) {
-        return false;
-      }
-    }
-    return true;
+    return object != null && mapping != null && inventory.isBound(object, mapping, tier);
   }
 
   @Override

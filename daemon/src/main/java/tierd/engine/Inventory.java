@@ -3,6 +3,7 @@ package tierd.engine;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.List;
+import java.util.stream.IntStream;
 import tierd.host.Ladder;
 import tierd.host.Mapping;
 import tierd.host.MemoryLayout;
@@ -10,9 +11,6 @@ import tierd.policy.MemoryMap;
 
 /** Adds up a group's memory objects: what there is, where, and what of it may never move. */
 final class Inventory {
-  private static final int NO_TIER = -1;
-  private static final int SEVERAL_TIERS = -2;
-
   final List<MemoryMap.Area> areas = new ArrayList<>();
   final List<MemoryMap.Area> movableAreas = new ArrayList<>();
   final long[] heldByNode;
@@ -26,13 +24,11 @@ final class Inventory {
   long boundBytes;
 
   private final int[] tiersByNode;
-
-  /** With one tier, there is nothing that a binding keeps a page from. */
-  private final boolean hasSeveralTiers;
+  private final int tiers;
 
   Inventory(Iterable<MemoryObject> objects, Ladder ladder) {
     tiersByNode = ladder.tiersByNode();
-    hasSeveralTiers = ladder.size() > 1;
+    tiers = ladder.size();
     heldByNode = new long[tiersByNode.length];
     pinnedByNode = new long[tiersByNode.length];
     pooledByNode = new long[tiersByNode.length];
@@ -53,7 +49,7 @@ final class Inventory {
       }
       MemoryMap.Area area = new MemoryMap.Area(object.space, mapping.start(), mapping.end());
       areas.add(area);
-      boolean pinned = hasSeveralTiers && isPinned(object, mapping);
+      boolean pinned = isPinned(object, mapping);
       if (!pinned) {
         movableAreas.add(area);
       }
@@ -68,7 +64,7 @@ final class Inventory {
             && count.countedAt() != MemoryLayout.JUST_NOW) {
           pinnedUpTo = count.end();
           interleavedBytes += pinned && mapping.interleaved() ? count.residentBytes() : 0;
-          boundBytes += pinned && isBound(mapping) ? count.residentBytes() : 0;
+          boundBytes += pinned && hasBinding(mapping) ? count.residentBytes() : 0;
           for (int node = 0; node < Math.min(count.bytes().length, pinnedByNode.length); node++) {
             pinnedByNode[node] += count.bytes()[node];
             pooledByNode[node] += mapping.pooled() ? count.bytes()[node] : 0;
@@ -78,20 +74,19 @@ final class Inventory {
     }
   }
 
-  private static boolean isBound(Mapping mapping) {
+  private static boolean hasBinding(Mapping mapping) {
     BitSet nodes = mapping.boundNodes();
     return nodes != null && !nodes.isEmpty();
   }
 
   /** A mapping is pinned if it may move to no tier, or only to the one that it is on. */
   private boolean isPinned(MemoryObject object, Mapping mapping) {
-    int allowed = allowedTier(object, mapping);
-    if (allowed < 0) {
-      return allowed == NO_TIER;
+    if (IntStream.range(0, tiers).noneMatch(tier -> isBound(object, mapping, tier))) {
+      return false;
     }
     for (MemoryLayout.Count count : object.counts.within(mapping.start(), mapping.end())) {
       for (int node = 0; node < Math.min(count.bytes().length, tiersByNode.length); node++) {
-        if (count.bytes()[node] > 0 && tiersByNode[node] != allowed) {
+        if (count.bytes()[node] > 0 && !isBound(object, mapping, tiersByNode[node])) {
           return false;
         }
       }
@@ -99,14 +94,13 @@ final class Inventory {
     return true;
   }
 
-  private int allowedTier(MemoryObject object, Mapping mapping) {
-    int allowed = NO_TIER;
-    for (int node = 0; node < tiersByNode.length && allowed != SEVERAL_TIERS; node++) {
-      if (tiersByNode[node] >= 0 && object.allows(mapping, node)) {
-        allowed =
-            allowed == NO_TIER || allowed == tiersByNode[node] ? tiersByNode[node] : SEVERAL_TIERS;
+  /** Returns whether there are other tiers, and a mapping's cpuset or policy keeps it from all. */
+  boolean isBound(MemoryObject object, Mapping mapping, int tier) {
+    for (int node = 0; node < tiersByNode.length; node++) {
+      if (tiersByNode[node] >= 0 && tiersByNode[node] != tier && object.allows(mapping, node)) {
+        return false;
       }
     }
-    return allowed;
+    return tiers > 1;
   }
 }
