@@ -55,9 +55,13 @@ final class ProcfsTracker extends PeriodicTracker {
   private final Rationing rationing;
   private final Map<String, Underway> turns = new HashMap<>();
   private int leftBehind;
-  private Map<ProcessSnapshot.Id, Watch> watches = Map.of();
+  private Map<Life, Watch> watches = Map.of();
+
+  /** A process, before and after any exec. */
+  private record Life(int pid, long startTime) {}
 
   private static final class Watch {
+    final ProcessSnapshot.Id id;
     final String tenant;
     long window = LONGEST_WINDOW / 4;
     Map<Long, Integer> protectedFor = Map.of();
@@ -69,7 +73,8 @@ final class ProcfsTracker extends PeriodicTracker {
     private List<Mapping> mappings = List.of();
     private long quietRounds;
 
-    Watch(String tenant, int unprovenFor) {
+    Watch(ProcessSnapshot.Id id, String tenant, int unprovenFor) {
+      this.id = id;
       this.tenant = tenant;
       this.unprovenFor = unprovenFor;
     }
@@ -160,21 +165,13 @@ final class ProcfsTracker extends PeriodicTracker {
 
   @Override
   Map<ProcessSnapshot.Id, Observation> observe(List<ProcessSnapshot> watched) {
-    Map<ProcessSnapshot.Id, Watch> previous = watches;
-    // A process that keeps calling exec would otherwise be protected for good.
-    Map<List<Long>, Integer> unprovenFor = new HashMap<>();
-    previous.forEach((id, watch) -> unprovenFor.put(acrossExec(id), watch.unprovenFor));
+    Map<Life, Watch> previous = watches;
     watches = new HashMap<>();
     Map<String, Visit> fresh = new LinkedHashMap<>();
     for (ProcessSnapshot process : watched) {
-      Watch known = previous.get(process.id());
-      Watch watch =
-          known != null
-              ? known
-              : new Watch(
-                  Tenants.of(new ProcessFiles(files, process.id().pid())),
-                  unprovenFor.getOrDefault(acrossExec(process.id()), READ_MEMORY));
-      watches.put(process.id(), watch);
+      Life life = new Life(process.id().pid(), process.id().startTime());
+      Watch watch = watchOf(process.id(), previous.get(life));
+      watches.put(life, watch);
       if (rationing.admits(watch.tenant) && !turns.containsKey(watch.tenant)) {
         fresh
             .computeIfAbsent(watch.tenant, first -> new Visit())
@@ -197,8 +194,13 @@ final class ProcfsTracker extends PeriodicTracker {
     return collect();
   }
 
-  private static List<Long> acrossExec(ProcessSnapshot.Id id) {
-    return List.of((long) id.pid(), id.startTime());
+  private Watch watchOf(ProcessSnapshot.Id id, @Nullable Watch known) {
+    if (known != null && known.id.equals(id)) {
+      return known;
+    }
+    // A process that keeps calling exec would otherwise be protected for good.
+    int unprovenFor = known == null ? READ_MEMORY : known.unprovenFor;
+    return new Watch(id, Tenants.of(new ProcessFiles(files, id.pid())), unprovenFor);
   }
 
   private long patienceFor(Visit visit) {
