@@ -154,6 +154,13 @@ class SwapTest {
   }
 
   @Test
+  void sharedMemoryCannotGoAndIsNotReckoned() throws IOException {
+    String group = "processes: 4, shared: true, workload: 'hot:size=256MiB:hot=16MiB:hot-share=1'";
+    Status.GroupStatus last = run("fast: 2GiB, swap: 4GiB", "150s", group).get(149);
+    assertThat(last.reading("group_swappable_bytes")).isZero();
+  }
+
+  @Test
   void withOneTierASlowAccessTargetIsMetAndRaisesNoAlert() throws IOException {
     Status.GroupStatus last =
         run(

@@ -289,7 +289,7 @@ public final class AutoPolicy implements Policy {
       }
     }
     if (swapper != null) {
-      swapper.plan(seen.stream().map(Observer.Seen::unit).toList(), observer.estimate(), now);
+      swapper.plan(seen.stream().map(Observer.Seen::unit).toList(), now);
     }
     double saved = gain * price.gapNanos() * price.heatSeconds();
     cadence.noteDone(

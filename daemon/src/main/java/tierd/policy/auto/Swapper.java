@@ -9,6 +9,7 @@ import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tierd.host.internal.Swap;
 import tierd.policy.Look;
@@ -16,7 +17,6 @@ import tierd.policy.Move;
 import tierd.policy.PolicyContext;
 import tierd.policy.internal.Belief;
 import tierd.policy.internal.Cohort;
-import tierd.policy.internal.Estimate;
 import tierd.policy.internal.SwapDesk;
 import tierd.policy.internal.Unit;
 
@@ -46,6 +46,9 @@ final class Swapper {
   /** The shortest rest between two looks for its sake. A plan holds what can be sent in as long. */
   private static final long STEP = 4 * SECOND;
 
+  /** Adding up what could go takes a pass over all units. */
+  private static final long RECKONING_REST = 10 * SECOND;
+
   private final PolicyContext context;
   private final SwapDesk desk;
   private final Belief belief;
@@ -54,7 +57,7 @@ final class Swapper {
   private long restsUntil = Long.MIN_VALUE;
   private long calmSince;
   private long readAt = Long.MIN_VALUE;
-  private long firstPlannedAt = Long.MAX_VALUE;
+  private long reckonsAt = Long.MAX_VALUE;
   private long plannedAt;
   private long rest = STEP;
 
@@ -103,15 +106,13 @@ final class Swapper {
     return maySend(now) ? desk.use().roomBytes() : 0;
   }
 
-  void plan(List<Unit> seen, Estimate estimate, long now) {
+  void plan(List<Unit> seen, long now) {
     plannedAt = now;
-    Map<Integer, Long> everywhere = new HashMap<>();
-    estimate.parts().stream()
-        .filter(Estimate.Part::isScanned)
-        .forEach(part -> everywhere.merge(part.lot(), part.bytes(), Long::sum));
-    firstPlannedAt = Math.min(firstPlannedAt, now);
-    if (now >= firstPlannedAt + FIRST_PATIENCE) {
-      desk.reckoned(sum(choose(everywhere, Long.MAX_VALUE)));
+    reckonsAt = Math.min(reckonsAt, now + FIRST_PATIENCE);
+    if (now >= reckonsAt) {
+      reckonsAt = now + RECKONING_REST;
+      Stream<Unit> takeable = belief.units().filter(unit -> desk.takes(unit.space, unit.start));
+      desk.reckoned(sum(choose(bytesByLot(takeable), Long.MAX_VALUE)));
     }
     desk.proposals().clear();
     if (desk.isOpen() && desk.use().swappedBytes() > 0) {
@@ -190,16 +191,21 @@ final class Swapper {
     return chosen;
   }
 
+  private static Map<Integer, Long> bytesByLot(Stream<Unit> units) {
+    Map<Integer, Long> bytes = new HashMap<>();
+    units.forEach(
+        unit -> {
+          for (int i = 0; i < unit.lotCount(); i++) {
+            bytes.merge(Cohort.undisplaced(unit.lot(i)), PAGE * unit.pagesInLot(i), Long::sum);
+          }
+        });
+    return bytes;
+  }
+
   private long send(List<Unit> units) {
-    Map<Integer, Long> offered = new HashMap<>();
-    for (Unit unit : units) {
-      for (int i = 0; i < unit.lotCount(); i++) {
-        offered.merge(Cohort.undisplaced(unit.lot(i)), PAGE * unit.pagesInLot(i), Long::sum);
-      }
-    }
     Map<Integer, Long> chosen =
         choose(
-            offered,
+            bytesByLot(units.stream()),
             Math.min(
                 desk.use().roomBytes(), Math.min(context.migrationRate(), GIB) * STEP / SECOND));
     long bytes = sum(chosen);

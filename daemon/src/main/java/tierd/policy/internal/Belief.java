@@ -17,6 +17,7 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tierd.policy.MemoryMap;
 import tierd.policy.Move;
@@ -82,6 +83,11 @@ public final class Belief {
 
   public @Nullable Unit unit(int number) {
     return number < 0 ? null : units[number];
+  }
+
+  /** Returns the units that have been looked at, and not forgotten. */
+  public Stream<Unit> units() {
+    return byAge.stream();
   }
 
   void follow(MemoryMap memory) {
