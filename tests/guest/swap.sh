@@ -43,6 +43,7 @@ check "a program that uses all of its memory loses none" swapped_is busy '== 0'
 check "observe sends nothing" swapped_is watched '== 0'
 within 30 "and says what could go" status_says '^watched: up to 4[0-9].* MiB is idle enough'
 check "status names the limit" status_says '^capped: nothing is being swapped: its memory.swap.max'
+check "a fault has been timed" not grep -q guess status.txt
 cat status.txt
 
 tierd restore huge
@@ -54,7 +55,10 @@ within 10 "and the stalls end" metric_is 'group_swap_stall_ratio.*"app"' '< 0.00
 
 kill -KILL "$tierd_pid"
 wait "$tierd_pid" || true
-start_tierd --config tierd.yaml
+mkdir "$(cgroup_dir unswapped)"
+echo 0 >"$(cgroup_dir unswapped)/memory.swap.max"
+wrapper='exec_in unswapped' start_tierd --config tierd.yaml
+[[ $SWAP != zram ]] || within 10 "where tierd itself may not swap, status says so" status_says '^app: the time of a fault from swap is a guess'
 swapoff "$swap_device"
 within 10 "after swapoff, status says that there is none" status_says '^app: nothing is being swapped: this host has no swap'
 for name in app huge capped watched busy; do

@@ -208,6 +208,7 @@ public final class Engine implements AutoCloseable {
     censusDueAt = now + CENSUS_INTERVAL;
     Config asked = config;
     Census.Allowance allowance = scheduler.censusAllowance();
+    groups.values().forEach(group -> group.swap.expectReading());
     offload(
         wiring.censusWorker(),
         () -> {

@@ -21,6 +21,8 @@ final class GroupSwap implements SwapDesk {
   private Swap.Use use = Swap.Use.UNKNOWN;
   private long sentSinceReading;
   private long fetchedSinceReading;
+  private long sentBeforeCensus;
+  private long fetchedBeforeCensus;
   private long reckonedBytes = -1;
 
   GroupSwap(Group group, Host host) {
@@ -28,12 +30,18 @@ final class GroupSwap implements SwapDesk {
     this.host = host;
   }
 
+  /** Notes that a census begins. Its reading may lack whatever moves from now on. */
+  void expectReading() {
+    sentBeforeCensus = sentSinceReading;
+    fetchedBeforeCensus = fetchedSinceReading;
+  }
+
   /** Takes a census's reading, if it has one. */
   void follow(Swap.@Nullable Use latest) {
     if (latest != null || !group.config().swap()) {
       use = latest != null ? latest : Swap.Use.UNKNOWN;
-      sentSinceReading = 0;
-      fetchedSinceReading = 0;
+      sentSinceReading -= sentBeforeCensus;
+      fetchedSinceReading -= fetchedBeforeCensus;
     }
   }
 
@@ -125,8 +133,15 @@ final class GroupSwap implements SwapDesk {
         group.trackerPeriodNanos() > 0
             ? "it needs the module or idle-page tracking"
             : use.obstacle();
-    return group.config().swap() && !obstacle.isEmpty()
-        ? List.of("nothing is being swapped: " + obstacle)
+    if (!group.config().swap()) {
+      return List.of();
+    } else if (!obstacle.isEmpty()) {
+      return List.of("nothing is being swapped: " + obstacle);
+    }
+    return use.isFaultGuessed()
+        ? List.of(
+            "the time of a fault from swap is a guess, so stalls may exceed swap-stall-target;"
+                + " let tierd's own cgroup swap, and it will be measured")
         : List.of();
   }
 }

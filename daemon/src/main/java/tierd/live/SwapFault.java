@@ -1,28 +1,24 @@
 package tierd.live;
 
-import static tierd.host.Units.MICROSECOND;
 import static tierd.host.Units.PAGE;
 
 import java.io.IOException;
 import java.util.Arrays;
+import java.util.OptionalDouble;
 import java.util.SplittableRandom;
-import tierd.host.internal.Swap;
 import tierd.linux.ProcessFiles;
 import tierd.linux.SystemFiles;
 import tierd.linux.internal.OwnBuffer;
 import tierd.linux.internal.PageAdvice;
-import tierd.linux.internal.SwapSpace;
 
 /** Measures what a fault from this host's swap takes, on a few pages of tierd's own. */
 final class SwapFault {
-  /** A solid-state disk's, which cannot be measured so: a page stays cached while it is written. */
-  private static final double DISK_NANOS = 200 * MICROSECOND;
-
   private static final int PAGES = 64;
 
   private SwapFault() {}
 
-  static double nanos(SystemFiles files, SwapSpace space) {
+  /** Returns nothing if the pages do not leave memory. */
+  static OptionalDouble nanos(SystemFiles files) {
     ProcessFiles self = new ProcessFiles(files, (int) ProcessHandle.current().pid());
     try (OwnBuffer buffer = new OwnBuffer((int) (PAGES * PAGE), false);
         PageAdvice advice = new PageAdvice(self.pid())) {
@@ -42,11 +38,12 @@ final class SwapFault {
       faults = self.majorFaults() - faults;
       // The kernel reads neighbours ahead, so one fault may have paid for several pages.
       if (faults >= PAGES / 16) {
-        return (double) Arrays.stream(nanos).sorted().limit(PAGES - 1).sum() / faults;
+        return OptionalDouble.of(
+            (double) Arrays.stream(nanos).sorted().limit(PAGES - 1).sum() / faults);
       }
     } catch (IOException noMemory) {
       // The typical figure has to do.
     }
-    return space.hasDisk() ? DISK_NANOS : Swap.TYPICAL_FAULT_NANOS;
+    return OptionalDouble.empty();
   }
 }

@@ -3,6 +3,7 @@ package tierd.live;
 import static tierd.host.Units.GIB;
 import static tierd.host.Units.HUGE_PAGE;
 import static tierd.host.Units.MIB;
+import static tierd.host.Units.MICROSECOND;
 import static tierd.host.Units.PAGE;
 import static tierd.host.Units.SECOND;
 
@@ -13,6 +14,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalDouble;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 import tierd.config.Config;
@@ -41,6 +43,9 @@ final class SwapMeter {
   private static final double SHARE_OF_BUDGET = 0.1;
   private static final long LONGEST_REST = 10 * SECOND;
   private static final long FAULT_INTERVAL = 300 * SECOND;
+
+  /** A solid-state disk's, which cannot be measured: a page stays cached while it is written. */
+  private static final double DISK_FAULT_NANOS = 200 * MICROSECOND;
 
   /**
    * A process without a mapping of this size has nothing to send, and there are thousands of them.
@@ -86,6 +91,7 @@ final class SwapMeter {
   private long readAt;
   private long dueAt;
   private double faultNanos;
+  private boolean isFaultGuessed;
   private long faultDueAt;
 
   SwapMeter(SystemFiles files, Config config) {
@@ -103,7 +109,9 @@ final class SwapMeter {
         space.hasDisk() ? (double) PAGE * (space.writtenPages() - before.writtenPages()) : 0, now);
     Map<String, Swap.Use> uses = new HashMap<>();
     if (now >= faultDueAt || space.totalBytes() != before.totalBytes()) {
-      faultNanos = SwapFault.nanos(files, space);
+      OptionalDouble measured = SwapFault.nanos(files);
+      faultNanos = measured.orElse(space.hasDisk() ? DISK_FAULT_NANOS : Swap.TYPICAL_FAULT_NANOS);
+      isFaultGuessed = measured.isEmpty() && !space.hasDisk();
       faultDueAt = now + FAULT_INTERVAL;
     }
     long cpuBefore = LiveHost.threadCpuNanos();
@@ -198,6 +206,7 @@ final class SwapMeter {
         swapped,
         (long) (swapped * space.savedShare()),
         faultNanos,
+        isFaultGuessed,
         faulted / nanos,
         stalled / nanos,
         Math.max(0, Collections.min(rooms.values())),

@@ -49,6 +49,7 @@ final class SimulatedSwap implements Swap {
               bytes,
               (long) (SwappedPages.SAVED_SHARE * bytes),
               SwappedPages.FAULT_NANOS,
+              false,
               share,
               0,
               Math.max(0, room) / groups.size(),

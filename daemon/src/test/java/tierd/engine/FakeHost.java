@@ -10,7 +10,9 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
+import java.util.concurrent.Executor;
 import java.util.function.Supplier;
+import tierd.config.Config;
 import tierd.host.AddressSpace;
 import tierd.host.Census;
 import tierd.host.Host;
@@ -28,6 +30,7 @@ import tierd.host.Topology;
 import tierd.host.Tracker;
 import tierd.host.internal.Latencies;
 import tierd.host.internal.MissSamples;
+import tierd.host.internal.Swap;
 import tierd.linux.KernelText;
 
 /** One process whose pages, mappings and cpuset a test lays out. It fails on any forbidden move. */
@@ -48,6 +51,7 @@ final class FakeHost implements Host, Tracker, AddressSpace {
   int flushes;
   long periodNanos;
   Latencies latencies = Latencies.NONE;
+  Swap swap = Swap.NONE;
   Supplier<MissSamples> samples = () -> null;
   Runnable duringMove = () -> {};
   int failEvery = Integer.MAX_VALUE;
@@ -55,6 +59,23 @@ final class FakeHost implements Host, Tracker, AddressSpace {
 
   FakeHost(int pages) {
     states = new int[pages];
+  }
+
+  /** Returns an engine that moves on the caller's thread, and throws its faults. */
+  Engine engine(Config config, Executor censusWorker) {
+    return new Engine(
+        this,
+        config,
+        new Learners(this::nanos, this::cpuNanos, Runnable::run, new ModelStore(null), 1, 1),
+        new Engine.Wiring(
+            Runnable::run,
+            () -> {},
+            fault -> {
+              throw fault;
+            },
+            false,
+            1,
+            censusWorker));
   }
 
   long bytesOn(int node) {
@@ -189,6 +210,11 @@ final class FakeHost implements Host, Tracker, AddressSpace {
   @Override
   public Latencies latencies() {
     return latencies;
+  }
+
+  @Override
+  public Swap swap() {
+    return swap;
   }
 
   @Override

@@ -61,19 +61,7 @@ class MoverTest {
                     GroupConfig.of(
                         new Selector(name, List.of(), 1, false), POLICY, new Params(Map.of())))
             .toList();
-    return new Engine(
-        host,
-        Config.DEFAULTS.withLoad(0.02, RATE, groups),
-        new Learners(host::nanos, () -> 0, Runnable::run, new ModelStore(null), 1, 1),
-        new Engine.Wiring(
-            Runnable::run,
-            () -> {},
-            fault -> {
-              throw fault;
-            },
-            false,
-            1,
-            census));
+    return host.engine(Config.DEFAULTS.withLoad(0.02, RATE, groups), census);
   }
 
   @Test

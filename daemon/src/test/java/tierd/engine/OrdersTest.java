@@ -45,19 +45,7 @@ class OrdersTest {
             FastSize.ZERO,
             100,
             true);
-    engine =
-        new Engine(
-            host,
-            Config.DEFAULTS.withGroups(List.of(group)),
-            new Learners(host::nanos, host::cpuNanos, Runnable::run, new ModelStore(null), 1, 1),
-            new Engine.Wiring(
-                Runnable::run,
-                () -> {},
-                fault -> {
-                  throw fault;
-                },
-                false,
-                1));
+    engine = host.engine(Config.DEFAULTS.withGroups(List.of(group)), Runnable::run);
   }
 
   private void run(int seconds) {

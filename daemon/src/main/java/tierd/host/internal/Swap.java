@@ -19,6 +19,7 @@ public interface Swap {
    *
    * @param readAt when, by the host's clock; the shares are of the time since the reading before
    * @param savedBytes its swapped bytes, less what their compressed copies take
+   * @param isFaultGuessed whether {@code faultNanos} should have been measured, and could not be
    * @param faultShare the time that its faults from swap have taken
    * @param pressureShare the time for which the kernel says that it has waited for memory
    * @param roomBytes how much more it may send
@@ -29,12 +30,13 @@ public interface Swap {
       long swappedBytes,
       long savedBytes,
       double faultNanos,
+      boolean isFaultGuessed,
       double faultShare,
       double pressureShare,
       long roomBytes,
       String obstacle) {
     public static final Use UNKNOWN =
-        new Use(Long.MIN_VALUE, 0, 0, TYPICAL_FAULT_NANOS, 0, 0, 0, "");
+        new Use(Long.MIN_VALUE, 0, 0, TYPICAL_FAULT_NANOS, false, 0, 0, 0, "");
 
     /**
      * The kernel's figure leaves out faults on pages that it did not take for part of the working
