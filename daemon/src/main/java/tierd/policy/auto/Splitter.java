@@ -150,9 +150,9 @@ final class Splitter {
   }
 
   /**
-   * Proposes the next batch, from huge pages that the plan leaves where they are. A page that is
-   * well above the margin will get fast memory whole, sooner or later. Once a sample of slow ones
-   * has been partly hot, those that only just hold their fast memory are split too.
+   * Proposes the next batch, from huge pages that the plan leaves on a slow tier. A page that is
+   * well above the margin will get fast memory whole, sooner or later. A fast one gives way whole,
+   * since a split would leave scattered room, in which the kernel splits the next page to come.
    *
    * @param fittingBytes how much of the group the fast tier could hold
    */
@@ -173,7 +173,7 @@ final class Splitter {
             !unit.isHuge()
                 || unit.lotCount() == 0
                 || unit.rate() > 2 * Unit.PAGES * marginalRate
-                || (Cohort.tier(unit.lot(0)) == 0 && batchSize == SAMPLE)
+                || Cohort.tier(unit.lot(0)) == 0
                 || Cohort.isStuck(unit.lot(0))
                 || Cohort.isPooled(unit.lot(0))
                 || HOPED_DENSITY * unit.rate() / Unit.PAGES < 2 * price.leastRate(false));

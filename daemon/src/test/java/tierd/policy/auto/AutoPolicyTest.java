@@ -34,6 +34,7 @@ class AutoPolicyTest {
     group.rate = page -> eighth.test(page) ? 20 : 0.01;
     group.runUntil(10);
     assertThat(fastShareOf(eighth)).isGreaterThan(0.95);
+    assertThat(group.fastSplits).as("fast pages give way whole").isZero();
   }
 
   @Test

@@ -33,6 +33,7 @@ final class PoissonGroup extends StubGroup {
   long idleWanted;
   int presentPages;
   int splits;
+  int fastSplits;
   Policy policy = AutoPolicy.TYPE.factory().apply(this, AutoPolicy.TYPE.resolve(Map.of()));
   private final long[] clearedAt;
   private long now;
@@ -58,6 +59,7 @@ final class PoissonGroup extends StubGroup {
 
   private void reshape(Reshape page) {
     splits += page.splits() ? 1 : 0;
+    fastSplits += page.splits() && fast.get((int) (page.start() / PAGE)) ? 1 : 0;
     huge.set((int) (page.start() / HUGE_PAGE), !page.splits());
   }
 
