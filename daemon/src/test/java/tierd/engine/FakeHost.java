@@ -2,7 +2,9 @@ package tierd.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static tierd.host.Units.HUGE_PAGE;
+import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.PAGE;
+import static tierd.host.Units.SECOND;
 
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -76,6 +78,13 @@ final class FakeHost implements Host, Tracker, AddressSpace {
             false,
             1,
             censusWorker));
+  }
+
+  /** Lets an engine work for so long by this host's clock. */
+  void run(Engine engine, int seconds) {
+    for (long end = now + seconds * SECOND; now < end; ) {
+      now += Math.min(engine.doWork(), 10 * MILLISECOND);
+    }
   }
 
   long bytesOn(int node) {

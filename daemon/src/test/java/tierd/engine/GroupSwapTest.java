@@ -2,9 +2,7 @@ package tierd.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static tierd.host.Units.MIB;
-import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.PAGE;
-import static tierd.host.Units.SECOND;
 
 import java.io.IOException;
 import java.nio.file.Files;
@@ -60,24 +58,18 @@ class GroupSwapTest implements Swap {
         Files.writeString(
             directory.resolve("tierd.yaml"), "groups: [{name: g, cgroup: /g, swap: true}]");
     engine = host.engine(ConfigReader.read(config), censuses::add);
-    run();
+    host.run(engine, 3);
     takeCensus();
-  }
-
-  private void run() {
-    for (long end = host.now + 3 * SECOND; host.now < end; ) {
-      host.now += Math.min(engine.doWork(), 10 * MILLISECOND);
-    }
   }
 
   private void takeCensus() {
     censuses.remove().run();
-    run();
+    host.run(engine, 3);
   }
 
   private String explain() throws Exception {
     Future<String> explanation = engine.controls().explain("g");
-    run();
+    host.run(engine, 3);
     assertThat(explanation).isDone();
     return explanation.get();
   }
@@ -88,7 +80,7 @@ class GroupSwapTest implements Swap {
     afterReading =
         () -> {
           engine.controls().restore("g");
-          run();
+          host.run(engine, 3);
         };
     takeCensus();
     assertThat(swappedBytes).isZero();

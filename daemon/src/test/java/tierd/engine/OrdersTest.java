@@ -2,9 +2,7 @@ package tierd.engine;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static tierd.host.Units.MIB;
-import static tierd.host.Units.MILLISECOND;
 import static tierd.host.Units.PAGE;
-import static tierd.host.Units.SECOND;
 
 import java.util.Arrays;
 import java.util.BitSet;
@@ -48,14 +46,8 @@ class OrdersTest {
     engine = host.engine(Config.DEFAULTS.withGroups(List.of(group)), Runnable::run);
   }
 
-  private void run(int seconds) {
-    for (long end = host.now + seconds * SECOND; host.now < end; ) {
-      host.now += Math.min(engine.doWork(), 10 * MILLISECOND);
-    }
-  }
-
   private <T> T result(Future<T> command) throws Exception {
-    run(3);
+    host.run(engine, 3);
     assertThat(command).isDone();
     return command.get();
   }
@@ -63,12 +55,12 @@ class OrdersTest {
   @Test
   void aPausedGroupStaysAndARestoredOneComesBackPastItsLimit() throws Exception {
     result(engine.controls().hold(Holds.NONE.with("", true), ""));
-    run(10);
+    host.run(engine, 10);
     assertThat(host.movedBytes).containsOnly(0);
     assertThat(engine.status().groups().get(0).paused()).isTrue();
 
     result(engine.controls().hold(Holds.NONE, ""));
-    run(10);
+    host.run(engine, 10);
     assertThat(host.bytesOn(0)).isLessThanOrEqualTo(8 * MIB);
     assertThat(result(engine.controls().explain("g")))
         .startsWith("g: 24.0 MiB of 32.0 MiB is slow")
@@ -76,7 +68,7 @@ class OrdersTest {
 
     result(engine.controls().hold(Holds.NONE.with("g", true), "g"));
     assertThat(result(engine.controls().restore("g"))).isTrue();
-    run(10);
+    host.run(engine, 10);
     assertThat(host.bytesOn(0)).isEqualTo(32 * MIB);
   }
 
@@ -84,21 +76,21 @@ class OrdersTest {
   void aDrainedNodeIsEmptiedDownwardsFirstAndStaysEmpty() throws Exception {
     host.capacity[2] = 16 * MIB;
     Arrays.fill(host.states, PageState.onNode(1));
-    run(1);
+    host.run(engine, 1);
     result(engine.controls().hold(Holds.NONE.withNode(1, true), null));
     assertThat(result(engine.controls().drain(1))).isTrue();
     assertThat(List.of(host.bytesOn(0), host.bytesOn(1), host.bytesOn(2)))
         .containsExactly(16 * MIB, 0L, 16 * MIB);
     host.states[5] = PageState.onNode(1);
     host.revision++;
-    run(90);
+    host.run(engine, 90);
     assertThat(host.bytesOn(1)).isZero();
   }
 
   @Test
   void pinnedPagesAreNeverSubmittedAndAreExplained() throws Exception {
     Arrays.fill(host.states, PageState.onNode(1) | PageState.PINNED);
-    run(1);
+    host.run(engine, 1);
     assertThat(result(engine.controls().restore("g"))).isTrue();
     assertThat(host.movedBytes).containsOnly(0);
     assertThat(result(engine.controls().explain("g"))).contains("32.0 MiB is pinned");
@@ -108,9 +100,9 @@ class OrdersTest {
   void aGuestsPagesMoveAtTheirOwnRate() {
     host.otherUser = OtherUser.GUEST;
     Arrays.fill(host.states, PageState.onNode(1));
-    run(1);
+    host.run(engine, 1);
     engine.controls().restore("g");
-    run(1);
+    host.run(engine, 1);
     assertThat(host.movedBytes[1] / PAGE).isBetween(4000L, 5120L + 512);
   }
 
@@ -123,11 +115,11 @@ class OrdersTest {
       host.mappings.add(new Mapping(page * PAGE, (page + 1) * PAGE, nodes));
     }
     engine.controls().hold(Holds.NONE.with("", true).withNode(1, true), "");
-    run(1);
+    host.run(engine, 1);
     int[] calls = {0};
     host.duringMove = () -> calls[0]++;
     engine.controls().drain(1);
-    run(2);
+    host.run(engine, 2);
     assertThat(calls[0]).isBetween(300, 2 * 200 + 32);
   }
 }
