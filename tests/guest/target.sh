@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # The gauge against the workload's own score and the meter, and slow-access-target.
-# guest: --kernel 6.12 --meter on --clock 1
+# guest: --kernel 6.12 --meter on --clock 1 --append clearcpuid=cx16
 # shellcheck source=../lab/helpers.sh
 source "$PROJECT/tests/lab/helpers.sh"
 
