@@ -95,7 +95,7 @@ final class Bench {
       ExecutorService pool = Executors.newFixedThreadPool(2);
       try {
         due.stream()
-            .filter(job -> job.runsGuest() == inGuest)
+            .filter(job -> job.runsGuest() == inGuest && !job.runsAlone())
             .map(job -> CompletableFuture.runAsync(() -> run(job, commit), pool))
             .toList()
             .forEach(CompletableFuture::join);
@@ -103,6 +103,7 @@ final class Bench {
         pool.shutdown();
       }
     }
+    due.stream().filter(Job::runsAlone).forEach(job -> run(job, commit));
     long failed = due.stream().filter(job -> !isDone(job)).count();
     System.out.println("bench: " + (due.size() - failed) + " ran, " + failed + " failed");
   }

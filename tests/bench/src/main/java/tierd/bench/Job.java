@@ -11,6 +11,11 @@ interface Job {
 
   boolean runsGuest();
 
+  /** Returns whether it times the machine itself, so that a neighbour would change its result. */
+  default boolean runsAlone() {
+    return false;
+  }
+
   /** The returned result has no commit or stamp yet. */
   Result run(Checkout checkout) throws IOException;
 }

@@ -33,7 +33,7 @@ final class Suites {
           new Suite("prediction", Suites::prediction),
           new Suite("random", Suites::random),
           new Suite("loaded", Suites::loaded),
-          new Suite("measure", Suites::measure),
+          new Suite("measure", Suites::measure, true),
           new Suite("hosts", Suites::hosts),
           new Suite("targets", Suites::targets),
           new Suite("traces", Suites::traces),
@@ -44,7 +44,11 @@ final class Suites {
     Object table(Simulator simulator) throws IOException;
   }
 
-  private record Suite(String name, Maker maker) implements Job {
+  private record Suite(String name, Maker maker, boolean runsAlone) implements Job {
+    Suite(String name, Maker maker) {
+      this(name, maker, false);
+    }
+
     @Override
     public boolean runsTierd() {
       return true;

@@ -8,6 +8,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -83,6 +84,33 @@ class BenchTest {
     assertThat(fakes).map(fake -> fake.runs().get()).containsExactly(2, 1, 1, 2);
     assertThatThrownBy(() -> new Bench(checkout, jobs).publish())
         .hasMessageContaining("different builds");
+  }
+
+  private record Logged(String name, boolean runsAlone, List<String> log) implements Job {
+    @Override
+    public boolean runsTierd() {
+      return false;
+    }
+
+    @Override
+    public boolean runsGuest() {
+      return runsAlone;
+    }
+
+    @Override
+    public Result run(Checkout checkout) {
+      log.add(name);
+      return new Result(name, "", "", "", null, Map.of(), "");
+    }
+  }
+
+  @Test
+  void aJobThatTimesTheMachineWaitsForAllOthers() throws IOException {
+    List<String> log = new CopyOnWriteArrayList<>();
+    List<Job> jobs = List.of(new Logged("alone", true, log), new Logged("other", false, log));
+    new Bench(checkout(), jobs).run(Pattern.compile(""));
+    assertThat(log).containsExactly("other", "alone");
+    assertThat(Suites.ALL).filteredOn(Job::runsAlone).map(Job::name).containsExactly("measure");
   }
 
   @Test
